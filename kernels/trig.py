@@ -1,0 +1,43 @@
+"""Sine and cosine of a vector, within two ulp for |x| < 10⁶."""
+
+from math import factorial, pi
+from typing import Any
+
+from .jit import kernel
+from .simd import fma, magnitude
+
+# π/2 in three parts. The first two have 30 significant bits, so their multiples are exact.
+HALF_PI = (float.fromhex("0x1.921fb54p+0"), float.fromhex("0x1.10b46118p-30"), 5.170182981794105e-19)
+ROUNDER = 1.5 * 2.0**52  # adding and subtracting this rounds a double to a whole number
+
+# Taylor coefficients in r², highest first. On |r| ≤ π/4 the first omitted terms are below 3·10⁻¹⁸.
+SINE = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, 0, -1))
+COSINE = tuple((-1) ** n / factorial(2 * n) for n in range(8, 0, -1))
+
+
+@kernel
+def nearest_integer(x: Any) -> Any:
+    return (x + ROUNDER) - ROUNDER
+
+
+@kernel
+def _horner(coefficients: tuple[float, ...], x: Any) -> Any:
+    total = fma(coefficients[0], x, coefficients[1])
+    for n in range(2, len(coefficients)):
+        total = fma(total, x, coefficients[n])
+    return total
+
+
+@kernel
+def sincos(x: Any) -> tuple[Any, Any]:
+    """(sin x, cos x), from x = r + n·π/2 and the angle-sum formulas."""
+    n = nearest_integer(x * (2 / pi))
+    r = fma(n, -HALF_PI[2], fma(n, -HALF_PI[1], fma(n, -HALF_PI[0], x)))
+    r2 = r * r
+    sin_r = fma(r * r2, _horner(SINE, r2), r)
+    cos_r = fma(r2, _horner(COSINE, r2), 1.0)
+
+    quarter = fma(nearest_integer(n * 0.25), -4.0, n)  # n mod 4, from −2 to 2
+    sin_n = quarter * (2.0 - magnitude(quarter))
+    cos_n = 1.0 - magnitude(quarter)
+    return fma(sin_r, cos_n, cos_r * sin_n), cos_r * cos_n - sin_r * sin_n

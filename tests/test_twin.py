@@ -1,0 +1,110 @@
+"""The tuned path against the paper's protocol, on the same orbit and from the same frame."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from helpers import ROOT, irregular, run
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
+from twin import Twin
+
+from kernels import INTEGRATORS, Job, Network, Simulation
+from kernels.graph import Graph
+from kernels.stencil import Stencil
+
+
+def twin_exponents(job):
+    """The twin's 2N finite-time exponents. Chaos would part the orbits, so it rejoins ours after each chunk."""
+    simulation = Simulation(job)
+    flow, point = simulation.flow, simulation.point
+    q, p, frame = flow.views(point)
+    twin = Twin(job.network, job.coupling, job.dt, q, p, job.integrator)
+    with threadpool_limits(1):
+        for step in range(1, job.n_steps + 1):
+            twin.step()
+            if step % flow.chunk == 0:
+                frame[:] = 0
+                flow.advance_chunks(point, 1)
+                assert np.abs(np.exp(1j * twin.q) - np.exp(1j * q)).max() < 1e-11
+                assert np.abs(twin.p - p).max() < 1e-11
+                twin.q, twin.p = q.copy(), p.copy()
+    return twin.log_growth / (job.n_steps * job.dt * np.sqrt(job.energy_density))
+
+
+def assert_matches_twin(job):
+    spectrum, expected = run(job), twin_exponents(job)
+    assert np.abs(expected + expected[::-1]).max() < 1e-12
+    assert np.abs(spectrum.history[-1] - expected[spectrum.order]).max() < 1e-9
+
+
+NETWORKS = [
+    (Network.ring(3), Stencil),
+    (Network.ring(16), Stencil),
+    (Network.ring(21).with_disorder(0.5), Stencil),
+    (Network.lattice((1, 5)), Stencil),
+    (Network.from_edges([(0, 1)]), Stencil),
+    (Network.square(2), Stencil),
+    (Network.square(5), Stencil),
+    (Network.lattice((3, 7), periodic=True), Stencil),
+    (Network.cube(3), Stencil),
+    (Network.lattice((2, 3, 4)).with_disorder(0.9), Stencil),
+    (Network.lattice((3, 3, 3), periodic=True), Graph),
+    (irregular(19, 12), Graph),
+]
+
+
+@pytest.mark.parametrize("log_ratio", [-2.2, 0.0, 2.2])
+@pytest.mark.parametrize(("network", "layout"), NETWORKS, ids=[network.name for network, _ in NETWORKS])
+def test_every_layout_and_regime(network, layout, log_ratio):
+    job = Job(network, log_ratio, t_final=401)
+    assert isinstance(Simulation(job).flow.layout, layout)
+    assert_matches_twin(job)
+
+
+@pytest.mark.parametrize("network", [Network.ring(140), Network.square(12), Network.cube(5)], ids=lambda n: n.name)
+def test_the_papers_sizes_where_chaos_is_strongest(network):
+    assert_matches_twin(Job(network, 0.0, t_final=70))
+
+
+def test_long_intervals_between_factorisations():
+    assert_matches_twin(Job(Network.ring(12), -2.2, t_final=6000))
+
+
+@pytest.mark.parametrize("n_exponents", [1, 2, 3, 9, 17, 40])
+def test_leading_exponents_and_all_2n(n_exponents):
+    assert_matches_twin(Job(Network.lattice((4, 5)), 0.0, t_final=200, n_exponents=n_exponents))
+
+
+@pytest.mark.parametrize("integrator", INTEGRATORS)
+@pytest.mark.parametrize("network", [Network.ring(11), irregular(13, 6)], ids=lambda n: n.name)
+def test_every_integrator(network, integrator):
+    assert_matches_twin(Job(network, -0.3, t_final=150, integrator=integrator))
+
+
+@pytest.mark.parametrize("t_final", [0.2, 0.6, 6.4, 6.6, 10.07])
+def test_runs_shorter_than_one_qr_interval(t_final):
+    assert_matches_twin(Job(Network.ring(9), 0.0, t_final=t_final))
+
+
+@settings(max_examples=20, deadline=None, derandomize=True, database=None)
+@given(st.integers(2, 34), st.integers(0, 20), st.floats(-3, 3), st.integers(1, 200))
+def test_random_graphs(n_sites, extra_bonds, log_ratio, n_steps):
+    assert_matches_twin(Job(irregular(n_sites, extra_bonds, n_steps), log_ratio, n_steps * 0.1, dt=0.1))
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [{"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}],
+    ids=["bounds checked", "plainest CPU"],
+)
+def test_other_builds(setting):
+    code = (
+        "from test_twin import *\n"
+        "for network in Network.ring(21), Network.lattice((3, 7), periodic=True), irregular(19, 12):\n"
+        "    assert_matches_twin(Job(network, 0.0, t_final=60))\n"
+    )
+    subprocess.run([sys.executable, "-c", code], env=os.environ | setting, cwd=ROOT / "tests", check=True)
