@@ -35,4 +35,6 @@ def real(name: str, value: Any, low: float, high: float = math.inf, *, above: bo
 def fits_in_memory(size: float, job: str, remedy: str) -> None:
     """Refuse a job of `size` bytes that this machine cannot hold."""
     if size > 2**26 and size > (free := psutil.virtual_memory().available):
-        raise ValueError(f"{job} needs {size / 1e9:,.1f} GB of memory and {free / 1e9:.1f} GB is free: {remedy}")
+        raise ValueError(
+            f"{job} needs {size / 1e9:,.1f} GB of memory and {free / 1e9:.1f} GB is free: {remedy}"
+        )

@@ -43,7 +43,9 @@ def _by_layout(for_stencil: Any, for_graph: Any) -> Any:
     def name(net: Layout, *args: Any) -> None:
         """Exists in jitted code only."""
 
-    @overload(name, jit_options={"forceinline": True, **OPTIONS})
+    options: Any = {"forceinline": True, **OPTIONS}
+
+    @overload(name, jit_options=options)
     def choose(net, *args):  # type: ignore[no-untyped-def]  # Numba wants the lambda's exact signature
         chosen = for_stencil if net.instance_class is Stencil else for_graph
         return lambda net, *args: chosen(net, *args)
@@ -73,7 +75,9 @@ def _advance_orbit(net: Layout, plan: Schedule, q: Floats, p: Floats, work: Scra
 
 
 @kernel
-def _advance_tile(net: Layout, plan: Schedule, frame: Floats, column: int, work: Scratch, lanes: Lanes) -> float:
+def _advance_tile(
+    net: Layout, plan: Schedule, frame: Floats, column: int, work: Scratch, lanes: Lanes
+) -> float:
     """Take the vectors from `column` on through the table. Returns the largest of their squared norms."""
     n, width, stride, tile = net.n_sites, len(lanes), frame.shape[1], work.tile
     now, old = net.pad * width, (2 * net.pad + n) * width
@@ -137,7 +141,9 @@ class Flow:
             aligned_zeros((2 * net.n_sites + 3 * net.pad) * len(self._lanes)),
         )
         example = Point(np.zeros(1), np.zeros(1), np.zeros((2, 2)))
-        self._kernel = compiled_for(_advance, net, self._whole_chunk, example, self._work, self._lanes, 1, 1.0)
+        self._kernel = compiled_for(
+            _advance, net, self._whole_chunk, example, self._work, self._lanes, 1, 1.0
+        )
 
     def point(self, q: Floats, p: Floats, frame: Floats) -> Point:
         """A padded copy of phases, momenta and a 2N × n_vectors frame."""
@@ -152,7 +158,7 @@ class Flow:
         return point.q[self.sites], point.p[self.sites], point.frame[:, : self.n_vectors]
 
     def advance_chunks(self, point: Point, n_chunks: int, limit: float = np.inf) -> tuple[int, float]:
-        """Advance until `n_chunks` are done or a vector's norm passes `limit`: (chunks done, largest norm)."""
+        """Advance by `n_chunks`, or until a vector's norm passes `limit`: (chunks done, largest norm)."""
         return self._kernel(self.layout, self._whole_chunk, point, self._work, self._lanes, n_chunks, limit)
 
     def advance_steps(self, point: Point, n_steps: int) -> None:

@@ -61,7 +61,9 @@ def graph_sweep(net: Graph, table: Floats, at: int, tile: Floats, now: int, old:
     """One step of the recurrence: y_{m+1} overwrites y_{m−1}. They start at tile[now] and tile[old]."""
     width = len(lanes)
     for i in range(net.n_sites):
-        y = fma(item(table, at + i), load(tile, now + i * width, lanes), -1.0 * load(tile, old + i * width, lanes))
+        y = fma(
+            item(table, at + i), load(tile, now + i * width, lanes), -1.0 * load(tile, old + i * width, lanes)
+        )
         for slot in range(item(net.first, i), item(net.first, i + 1)):
             other = load(tile, now + item(net.neighbour, slot) * width, lanes)
             y = fma(item(table, at + item(net.entry, slot)), other, y)

@@ -48,7 +48,9 @@ class Job:
         n = self.network.n_sites
         k = n if self.n_exponents is None else whole("n_exponents", self.n_exponents, 1)
         if k > n and k != 2 * n:
-            raise ValueError(f"n_exponents must be from 1 to N = {n}, or 2N = {2 * n} for all of them, not {k}")
+            raise ValueError(
+                f"n_exponents must be from 1 to N = {n}, or 2N = {2 * n} for all of them, not {k}"
+            )
 
         dt = _tidy(real("dt", self.dt, 0, above=True))
         tidied: dict[str, object] = {
@@ -130,7 +132,9 @@ class Job:
         n, k = self.network.n_sites, self.n_vectors
         block = np.eye(n, min(k, n))
         if self.network.n_components > 1:
-            block = np.linalg.qr(np.random.default_rng([self.seed, 2]).standard_normal(block.shape[::-1]).T)[0]
+            block = np.linalg.qr(np.random.default_rng([self.seed, 2]).standard_normal(block.shape[::-1]).T)[
+                0
+            ]
         frame = np.zeros((2 * n, k))
         frame[:n, :n] = block
         if k > n:

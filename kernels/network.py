@@ -69,7 +69,9 @@ class Network:
         sides = [side for side in (whole("each side in shape", side, 1) for side in shape) if side > 1]
         n_sites = _checked_size(f"shape {tuple(shape)}", math.prod(sides))
         if periodic and 2 in sides:
-            raise ValueError(f"a periodic side of 2 in shape {tuple(shape)} joins its sites twice: use 3 or more")
+            raise ValueError(
+                f"a periodic side of 2 in shape {tuple(shape)} joins its sites twice: use 3 or more"
+            )
 
         sites = np.arange(n_sites).reshape(sides)
         pairs = []
@@ -188,7 +190,9 @@ def _as_pairs(bonds: Any) -> NDArray[Any]:
         raise ValueError(f"{allowed}, but bonds[{bad.argmax()}] is {pairs[bad.argmax()].tolist()}")
     if (loops := pairs[:, 0] == pairs[:, 1]).any():
         b = loops.argmax()
-        raise ValueError(f"bonds[{b}] is a self-bond on site {pairs[b, 0]}: a bond must join two different sites")
+        raise ValueError(
+            f"bonds[{b}] is a self-bond on site {pairs[b, 0]}: a bond must join two different sites"
+        )
     return pairs
 
 
@@ -198,7 +202,9 @@ def _sorted_bonds(pairs: NDArray[np.int64], weights: Any) -> tuple[NDArray[np.in
     if strengths.shape != (len(pairs),) or strengths.dtype.kind not in "biuf":
         raise ValueError(f"weights must hold one real number for each of the {len(pairs)} bonds")
     if (bad := ~(np.isfinite(strengths) & (strengths >= 0))).any():
-        raise ValueError(f"weights must be finite and not negative, but weights[{bad.argmax()}] is {strengths[bad][0]}")
+        raise ValueError(
+            f"weights must be finite and not negative, but weights[{bad.argmax()}] is {strengths[bad][0]}"
+        )
 
     pairs = np.sort(pairs, axis=1)
     order = np.lexsort((pairs[:, 1], pairs[:, 0]))

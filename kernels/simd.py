@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
+
+intrinsic: Any = extending.intrinsic  # its stubs do not know that callers omit the first argument
 
 Floats = NDArray[np.float64]
 Lanes = tuple[int, ...]
@@ -76,7 +78,9 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector from a flat index of a contiguous array onwards."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args, vector.llvm, vector.width), align=8)
+        builder.store(
+            args[2], _address(context, builder, signature, args, vector.llvm, vector.width), align=8
+        )
 
     return types.void(array, index, vector), build
 
@@ -86,7 +90,9 @@ def item(_: Any, array: Any, index: Any) -> Any:
     """The scalar at a flat index, without the test for negative indices that `array[index]` makes."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args, context.get_data_type(array.dtype), 1))
+        return builder.load(
+            _address(context, builder, signature, args, context.get_data_type(array.dtype), 1)
+        )
 
     return array.dtype(array, index), build
 

@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Mapping
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,10 @@ from .simd import Floats, round_up
 from .spectrum import Spectrum, time_average
 
 GROWTH_LIMIT = 1e5
-"""Factorise when the frame's norm has grown this much. Its condition number is then about 10⁶."""
+"""Factorise when the frame's norm has grown this much, to a condition number of about 10⁶.
+
+Each factorisation adds a random error to the summed logarithms, in proportion to the growth. A running
+exponent divides that sum by t, so the limit starts lower and rises as √t: the error stays below 10⁻⁹."""
 
 ENERGY_LIMIT = 0.05
 """A run whose relative energy error passes this is stopped as unstable."""
@@ -96,9 +100,8 @@ class Simulation:
 
     def __init__(self, job: Job, state: Mapping[str, NDArray[Any]] | None = None) -> None:
         check_memory(job)
-        self.job, n, k = job, job.network.n_sites, job.n_vectors
-        self.flow = Flow(job.network, job.coupling, job.integrator, job.dt, _chunk_steps(job), k)
-        self._limit = GROWTH_LIMIT if k <= n else GROWTH_LIMIT**0.5  # with 2N vectors, half of them shrink
+        self.job = job
+        self.flow = Flow(job.network, job.coupling, job.integrator, job.dt, _chunk_steps(job), job.n_vectors)
         self._sample_steps, self._check_steps = sampling.sample_steps(job), sampling.check_steps(job)
         self._vector_steps = sampling.vector_steps(job)
 
@@ -110,10 +113,17 @@ class Simulation:
             with _one_blas_thread():
                 self.point = self.flow.point(q, p, job.initial_frame())
             self.step = -job.steps(job.t_transient)
-            self._log_growth, self._peaks = np.zeros(k), np.zeros(2)
+            self._log_growth, self._peaks = np.zeros(job.n_vectors), np.zeros(2)
         else:
             self._restore(state)
         self.done = self._has_ended()
+
+    @staticmethod
+    def can_continue(job: Job, state: Mapping[str, NDArray[Any]]) -> bool:
+        """Whether `state` has the job's shape, is not past its end, and has every sample due so far."""
+        step, held = int(state["step"]), set(state["sample_steps"].tolist())
+        fits = state["frame"].shape == (2 * job.network.n_sites, job.n_vectors) and step <= job.n_steps
+        return fits and all(sample in held for sample in sampling.sample_steps(job) if sample < step)
 
     @property
     def progress(self) -> float:
@@ -176,20 +186,23 @@ class Simulation:
     def _move_towards(self, target: int) -> None:
         """Advance the state by a bounded amount of work, to a chunk boundary not beyond `target`."""
         chunk, watch = self.flow.chunk, self.flow.chunk * WATCH_CHUNKS
+        limit = min(GROWTH_LIMIT, 1e4 * math.sqrt(1 + max(self.step, 0) // watch))
+        if self.job.n_vectors > self.job.network.n_sites:
+            limit **= 0.5  # half of the vectors shrink as fast as the others grow
         if self.step % chunk:
             self.flow.advance_steps(self.point, self._to_boundary())
             self.step, norm = self.step + self._to_boundary(), math.inf
         else:
             n_chunks = min(target - self.step, watch - self.step % watch) // chunk
             n_chunks = min(n_chunks, 1 + 2**22 // self.point.frame.size)  # keeps Ctrl-C prompt
-            done, norm = self.flow.advance_chunks(self.point, n_chunks, self._limit)
+            done, norm = self.flow.advance_chunks(self.point, n_chunks, limit)
             self.step += done * chunk
 
-        if norm >= self._limit or self.step % watch == 0:
+        if norm >= limit or self.step % watch == 0:
             self._peaks = np.maximum(self._peaks, self._drifts(self.point))
         if self.step == 0:  # the transient is over
             self._log_growth = 0 * self._factorise_fully(self.point)
-        elif norm >= self._limit:
+        elif norm >= limit:
             self._log_growth += orthonormalise(self.flow.views(self.point)[2])[0]
 
     def _observe(self, step: int) -> None:
@@ -235,18 +248,13 @@ class Simulation:
 
     def _restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         job = self.job
-        if state["frame"].shape != (2 * job.network.n_sites, job.n_vectors):
-            raise ValueError("state must come from a run with the same network and n_exponents")
+        if not self.can_continue(job, state):
+            raise ValueError("state must come from a run of the same job, with the same or a shorter t_final")
         self.step, self.point = int(state["step"]), self.flow.point(state["q"], state["p"], state["frame"])
         self._log_growth, self._peaks = state["log_growth"].copy(), state["peak_drifts"].copy()
         self._vectors = list(state["vectors"][: len(self._vector_steps)])
         held = dict(zip(state["sample_steps"].tolist(), state["samples"], strict=True))
-        for step in self._sample_steps:
-            if step not in held:
-                if step < self.step:
-                    raise ValueError(f"state must come from a run with t_final of at most {job.t_final:g}")
-                break
-            self._samples[step] = held[step]
+        self._samples = {step: held[step] for step in takewhile(held.__contains__, self._sample_steps)}
 
 
 def check_memory(job: Job) -> None:

@@ -44,7 +44,7 @@ class Spectrum:
 
     @cached_property
     def exponents(self) -> Floats:
-        """The paper's estimator: the time average of the running exponents over the second half. Descending."""
+        """The paper's estimator: the running exponents, averaged over the second half. Descending."""
         return time_average(self.times, self.history)
 
     @cached_property
@@ -116,5 +116,7 @@ def _second_half(times: Floats, history: Floats) -> tuple[Floats, Floats]:
     first = history[0]
     if later:
         t0, t1 = times[later - 1], times[later]
-        first = (history[later - 1] * t0 * (t1 - half) + history[later] * t1 * (half - t0)) / ((t1 - t0) * half)
+        first = (history[later - 1] * t0 * (t1 - half) + history[later] * t1 * (half - t0)) / (
+            (t1 - t0) * half
+        )
     return np.r_[half, times[later:]], np.vstack([first, history[later:]])

@@ -79,13 +79,17 @@ def stencil_kick(
         for band in range(1, len(net.offsets)):
             ahead, behind = band * row + i, band * row + i - net.offsets[band]
             force = force + (load(net.currents, ahead, lanes) - load(net.currents, behind, lanes))
-            stiffness = stiffness + (load(table, at + row + ahead, lanes) + load(table, at + row + behind, lanes))
+            stiffness = stiffness + (
+                load(table, at + row + ahead, lanes) + load(table, at + row + behind, lanes)
+            )
         store(p, i, fma(kick, force, load(p, i, lanes)))
         store(table, at + i, centre - stiffness)
 
 
 @kernel
-def stencil_sweep(net: Stencil, table: Floats, at: int, tile: Floats, now: int, old: int, lanes: Lanes) -> None:
+def stencil_sweep(
+    net: Stencil, table: Floats, at: int, tile: Floats, now: int, old: int, lanes: Lanes
+) -> None:
     """One step of the recurrence: y_{m+1} overwrites y_{m−1}. They start at tile[now] and tile[old]."""
     n, width, row = net.n_sites, len(lanes), net.row
     if net.wraps:

@@ -1,4 +1,4 @@
-"""Sine and cosine of a vector, within two ulp for |x| < 10⁶."""
+"""Sine and cosine of a vector. For |x| < 10⁶ the error is within three ulp, plus 10⁻²⁸ beside a zero."""
 
 from math import factorial, pi
 from typing import Any

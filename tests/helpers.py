@@ -18,8 +18,8 @@ def irregular(n_sites, extra_bonds, seed=0):
     return Network.from_edges(sorted(bonds), rng.uniform(0.3, 1.5, len(bonds)), name=f"irregular:{n_sites}")
 
 
-def run(job):
-    simulation = Simulation(job)
+def run(job, state=None):
+    simulation = Simulation(job, state)
     simulation.advance()
     return simulation.spectrum()
 

@@ -6,23 +6,24 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import ROOT, irregular, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
-from twin import Twin
 
+from helpers import ROOT, irregular, run
 from kernels import INTEGRATORS, Job, Network, Simulation
 from kernels.graph import Graph
 from kernels.stencil import Stencil
+from twin import Twin
 
 
-def twin_exponents(job):
-    """The twin's 2N finite-time exponents. Chaos would part the orbits, so it rejoins ours after each chunk."""
+def twin_exponents(job, rotation):
+    """The twin's 2N finite-time exponents. Chaos would part the orbits, so they rejoin after each chunk."""
     simulation = Simulation(job)
     flow, point = simulation.flow, simulation.point
     q, p, frame = flow.views(point)
     twin = Twin(job.network, job.coupling, job.dt, q, p, job.integrator)
+    twin.monodromy = np.kron(np.eye(2), rotation) @ twin.monodromy
     with threadpool_limits(1):
         for step in range(1, job.n_steps + 1):
             twin.step()
@@ -35,8 +36,11 @@ def twin_exponents(job):
     return twin.log_growth / (job.n_steps * job.dt * np.sqrt(job.energy_density))
 
 
-def assert_matches_twin(job):
-    spectrum, expected = run(job), twin_exponents(job)
+def assert_matches_twin(job, rotation=None):
+    rotation = np.eye(job.network.n_sites) if rotation is None else rotation
+    state = Simulation(job).state()
+    state["frame"] = np.kron(np.eye(2), rotation) @ state["frame"]
+    spectrum, expected = run(job, state), twin_exponents(job, rotation)
     assert np.abs(expected + expected[::-1]).max() < 1e-12
     assert np.abs(spectrum.history[-1] - expected[spectrum.order]).max() < 1e-9
 
@@ -65,9 +69,19 @@ def test_every_layout_and_regime(network, layout, log_ratio):
     assert_matches_twin(job)
 
 
-@pytest.mark.parametrize("network", [Network.ring(140), Network.square(12), Network.cube(5)], ids=lambda n: n.name)
+@pytest.mark.parametrize(
+    "network", [Network.ring(140), Network.square(12), Network.cube(5)], ids=lambda n: n.name
+)
 def test_the_papers_sizes_where_chaos_is_strongest(network):
-    assert_matches_twin(Job(network, 0.0, t_final=70))
+    # M(0) starts each vector on one site. Until it has crossed a large network its tail is rounding error,
+    # which chaos amplifies until even the twin's own pairs part by 10⁻⁹. A rotated frame has no such tails.
+    rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((network.n_sites,) * 2))[0]
+    assert_matches_twin(Job(network, 0.0, t_final=20))
+    assert_matches_twin(Job(network, 0.0, t_final=70), rotation)
+
+
+def test_a_run_long_enough_to_reach_the_full_growth_limit():
+    assert_matches_twin(Job(Network.ring(8), 0.0, t_final=25_000))
 
 
 def test_long_intervals_between_factorisations():
