@@ -1,0 +1,99 @@
+"""Benchmarks of a single run on one core. Each yields the rows of a Markdown table, header first."""
+
+import cProfile
+import os
+import pstats
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+
+from kernels import Job, Network, Simulation
+
+from . import rivals
+from .rivals import Timer, seconds
+
+Rows = Iterator[list[str]]
+REPEATS = 3
+
+
+def _whole_run(job: Job) -> Timer:
+    Simulation(job)  # compiles, or loads the machine code
+    return lambda: seconds(lambda: Simulation(job).advance()) / job.n_steps
+
+
+def _qr_share(job: Job) -> float:
+    profile = cProfile.Profile()
+    profile.runcall(Simulation(job).advance)
+    stats = pstats.Stats(profile).get_stats_profile()
+    return stats.func_profiles["orthonormalise"].cumtime / stats.total_tt
+
+
+def speed() -> Rows:
+    """Whole runs beside three yardsticks, timed in turns; the best of three for each."""
+    yield [
+        "Network",
+        "log₁₀(E_J/h)",
+        "µs a step",
+        "In QR",
+        "× pynamicalsys",
+        "× paper's protocol",
+        "Of DGEMM",
+    ]
+    for network in (Network.ring(140), Network.square(12), Network.cube(5)):
+        for log_ratio in (-2.2, 0.0, 2.2):
+            job = Job(network, log_ratio, t_final=6e4)
+            timers = (
+                _whole_run(job),
+                rivals.pynamicalsys(job),
+                rivals.papers_protocol(job),
+                rivals.dgemm(job),
+            )
+            rounds = [[timer() if timer else 0.0 for timer in timers] for _ in range(REPEATS)]
+            ours, library, paper, product = (min(times) for times in zip(*rounds, strict=True))
+            ratios = [f"{library / ours:.0f}" if library else "not installed", f"{paper / ours:.0f}"]
+            timing = [f"{ours * 1e6:.1f}", f"{_qr_share(job):.0%}"]
+            yield [network.name, f"{log_ratio:g}", *timing, *ratios, f"{product / ours:.0%}"]
+
+
+def scaling() -> Rows:
+    """Cost against size, for all N exponents."""
+    yield ["Network", "N", "µs a step at −2.2", "ns a step / N²", "µs a step at 0", "ns a step / N²"]
+    families = {Network.ring: (100, 300, 1000), Network.square: (10, 18, 32), Network.cube: (5, 7, 10)}
+    for network in (build(size) for build, sizes in families.items() for size in sizes):
+        n, row = network.n_sites, []
+        for log_ratio in (-2.2, 0.0):
+            cost = _whole_run(Job(network, log_ratio, t_final=4e4 if n < 500 else 4e3))()
+            row += [f"{cost * 1e6:,.1f}", f"{cost * 1e9 / n**2:.2f}"]
+        yield [network.name, str(n), *row]
+
+
+def footprint() -> Rows:
+    """Time and peak memory of a new Python process, from start to exit."""
+    yield ["New process", "Seconds", "Peak MB"]
+    cases = {
+        "First start: compiles (square:12, t = 1)": "Network.square(12), t_final=1",
+        "Second start": "Network.square(12), t_final=1",
+        "A new size (square:17, t = 1)": "Network.square(17), t_final=1",
+        "cube:6, t = 2·10³, with compilation": "Network.cube(6), t_final=2e3",
+        "cube:6, t = 2·10⁴": "Network.cube(6), t_final=2e4",
+        "ring:100000, k = 1, t = 10³, with compilation": "Network.ring(10**5), t_final=1e3, n_exponents=1",
+        "cube:47, k = 1, t = 10³, with compilation": "Network.cube(47), t_final=1e3, n_exponents=1",
+    }
+    with tempfile.TemporaryDirectory() as cache:
+        for label, arguments in cases.items():
+            elapsed, peak = _new_process(arguments, cache)
+            yield [label, f"{elapsed:.1f}", f"{peak / 1e6:.0f}"]
+
+
+def _new_process(arguments: str, cache: str) -> tuple[float, float]:
+    # A child inherits its parent's peak, so the measured process is a grandchild, under a small launcher.
+    run = f"from kernels import *; lyapunov_spectrum({arguments})"
+    launcher = (
+        "import resource, subprocess, sys, time; start = time.perf_counter(); "
+        "subprocess.run([sys.executable, '-c', sys.argv[1]], check=True); "
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    elapsed, peak = subprocess.check_output([sys.executable, "-c", launcher, run], env=environment).split()
+    return float(elapsed), float(peak) * (1 if sys.platform == "darwin" else 1024)

@@ -1,0 +1,79 @@
+"""Building networks."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+
+from josephson.networks import as_network
+from kernels import DisconnectedNetworkWarning, Network
+
+
+def same(a, b):
+    return (
+        a.n_sites == b.n_sites and np.array_equal(a.bonds, b.bonds) and np.array_equal(a.weights, b.weights)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "graph"),
+    [
+        ("ring:7", nx.cycle_graph(7)),
+        ("square:4", nx.grid_2d_graph(4, 4)),
+        ("cube:3", nx.grid_graph((3, 3, 3))),
+        ("lattice:1x5", nx.path_graph(5)),
+        ("torus:3x5", nx.grid_2d_graph(3, 5, periodic=True)),
+    ],
+)
+def test_lattices_are_those_of_networkx(name, graph):
+    assert same(as_network(name), as_network(graph))
+    assert same(as_network(as_network(name).name), as_network(name))
+
+
+def test_every_source_gives_the_same_weighted_network(tmp_path):
+    expected = Network.from_edges([(2, 1), (0, 1), (1, 0), (0, 2)], [0.5, 2, 2, 0])
+    matrix = np.array([[0, 2, 0], [2, 0, 0.5], [0, 0.5, 0]])
+    graph = nx.Graph([("a", "b", {"weight": 2.0}), ("b", "c", {"weight": 0.5})])
+    np.save(tmp_path / "m.npy", matrix)
+    nx.write_graphml(graph, tmp_path / "g.graphml")
+    for source in matrix, matrix.tolist(), sparse.csr_array(matrix), graph, *tmp_path.iterdir():
+        assert same(as_network(source), expected)
+    assert as_network(graph).labels == ("a", "b", "c")
+
+
+def test_disorder_is_seeded_and_bounded():
+    ring = Network.ring(2000)
+    weights = ring.with_disorder(0.5, 1).weights
+    assert np.array_equal(weights, ring.with_disorder(0.5, 1).weights)
+    assert not np.array_equal(weights, ring.with_disorder(0.5, 2).weights)
+    assert (weights.min(), weights.mean(), weights.max()) == pytest.approx((0.5, 1, 1.5), abs=0.02)
+
+
+def test_a_lone_site_is_reported():
+    with pytest.warns(DisconnectedNetworkWarning, match="2 pieces"):
+        Network.from_edges([(1, 2), (2, 3)])
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: Network.ring(2), "at least 3"),
+        (lambda: Network.lattice((1,)), "2 to"),
+        (lambda: Network.lattice((2, 5), periodic=True), "twice"),
+        (lambda: Network.cube(10**4), "10,000,000 sites"),
+        (lambda: Network.from_edges([]), "bonds"),
+        (lambda: Network.from_edges([(0, 1), (1, 1)]), "self-bond"),
+        (lambda: Network.from_edges([(0, -1)]), "bonds"),
+        (lambda: Network.from_edges([(0, 1)], [np.nan]), "weights"),
+        (lambda: Network.from_edges([(0, 1), (1, 0)], [1, 2]), "twice"),
+        (lambda: Network.from_adjacency([[0, 1], [2, 0]]), "symmetric"),
+        (lambda: Network.from_networkx(nx.DiGraph([(0, 1)])), "undirected"),
+        (lambda: Network.ring(5).with_disorder(1.5), "disorder"),
+        (lambda: as_network("square:twelve"), "square:12"),
+        (lambda: as_network("hexagon:3"), "ring:N"),
+        (lambda: as_network(12), "network"),
+    ],
+)
+def test_refusals(build, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        build()
