@@ -18,12 +18,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 # `trig` needs sums left in the order written. They allocate nothing, so reference counting is off.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
+_numba: Any = numba  # its stubs lack some of these options, and the names in its `config`
 _configuring = threading.Lock()
 
 
 def kernel(function: F) -> F:
     """Compile `function` as a part of whichever jitted function calls it."""
-    return cast(F, numba.njit(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+    return cast(F, _numba.njit(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)(function))
 
 
 def compiled_for(function: F, *arguments: object) -> F:
@@ -37,7 +38,7 @@ def _compiled(function: Any, signature: tuple[Any, ...]) -> Any:
     # processes that add different signatures to one index can swap their machine code. A name that covers
     # the sources, the signature and the CPU gives each index a single, current entry.
     target = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    digest = hashlib.sha256(repr((signature, target, numba.config.BOUNDSCHECK)).encode())
+    digest = hashlib.sha256(repr((signature, target, _numba.config.BOUNDSCHECK)).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         if b"@kernel" in (text := source.read_bytes()) or source.name == "simd.py":
             digest.update(text)
@@ -45,12 +46,12 @@ def _compiled(function: Any, signature: tuple[Any, ...]) -> Any:
     named.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:16]}"
 
     with _configuring:  # Numba's default cache folder is beside the source, which may be site-packages.
-        default = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("josephson-lyapunov")
+        default = _numba.config.CACHE_DIR
+        _numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("josephson-lyapunov")
         try:
-            dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(named)
+            dispatcher = _numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(named)
         finally:
-            numba.config.CACHE_DIR = default
+            _numba.config.CACHE_DIR = default
     dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher

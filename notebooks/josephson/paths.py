@@ -1,6 +1,7 @@
 """Where things are read and written."""
 
 import os
+import shlex
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -10,6 +11,9 @@ CHECKOUT = PACKAGE.parents[1] if PACKAGE.parent.name == "notebooks" else None
 
 NOTEBOOKS = CHECKOUT / "notebooks" if CHECKOUT else PACKAGE / "notebooks"
 
+BUNDLED_RUNS = None if CHECKOUT else PACKAGE / "runs"
+"""An installed copy's own runs, which the default store reads and never writes."""
+
 PathLike = str | os.PathLike[str]
 
 
@@ -18,9 +22,15 @@ def home() -> Path:
     return CHECKOUT or Path.cwd()
 
 
-def runs() -> Path:
-    """The default store."""
-    return home() / "data" / "runs"
+def runs(scale: str = "paper") -> Path:
+    """The default store. Runs at a smaller scale are kept apart from those that we ship."""
+    return home() / "data" / "runs" / ("" if scale == "paper" else scale)
+
+
+def output(folder: object = None) -> Path:
+    """The folder that receives `data/tables/` and `figures/`."""
+    folder = os.environ.get("JOSEPHSON_OUTPUT") if folder is None else folder
+    return home() if folder is None else given("output", folder)
 
 
 def given(name: str, path: object) -> Path:
@@ -35,6 +45,6 @@ def shown(path: Path) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
-def command(arguments: str) -> str:
+def command(*arguments: str) -> str:
     """What the user types to run a task."""
-    return f"{'./run' if CHECKOUT else 'josephson'} {arguments}"
+    return shlex.join(["./run" if CHECKOUT else "josephson", *arguments])

@@ -20,7 +20,7 @@ class Scale:
     """A size of the study. `seeds` and `t_final` have an entry for each of 1, 2 and 3 dimensions."""
 
     name: str
-    networks: tuple[str, str, str, str, str, str]  # the smaller and the larger in each dimension
+    networks: tuple[str, ...]  # the smaller and the larger in each dimension
     log_ratios: tuple[float, ...]
     seeds: tuple[int, int, int]
     t_final: tuple[float, float, float]
@@ -68,9 +68,3 @@ SCALES = {
     "quick": Scale("quick", _QUICK, GRID, (3, 3, 3), (2e5, 2e5, 1e5)),
     "tiny": Scale("tiny", _TINY, (-2.2, -1.4, -1.0, 1.0, 1.4, 2.2), (2, 2, 2), (2e3, 2e3, 1e3)),
 }
-
-
-def get_scale(name: str) -> Scale:
-    if not isinstance(name, str) or name not in SCALES:
-        raise ValueError(f"scale must be one of {', '.join(SCALES)}, not {name!r}")
-    return SCALES[name]

@@ -34,9 +34,17 @@ class Store:
         self.folder: Path = paths.runs() if folder is None else paths.given("store", folder)
         if self.folder.exists() and not self.folder.is_dir():
             raise ValueError(f"store must be a folder, and {self.folder} is a file")
+        self._bundled = paths.BUNDLED_RUNS if self.folder == paths.runs() else None
 
     def path(self, job: Job) -> Path:
-        return self.folder / runfile.file_name(job)
+        """Where the job's run is, or will be."""
+        own = self.folder / runfile.file_name(job)
+        bundled = self._bundled and self._bundled / own.name
+        return bundled if bundled and not own.exists() and bundled.exists() else own
+
+    def files(self) -> list[Path]:
+        folders = filter(None, (self._bundled, self.folder))
+        return sorted({path.name: path for folder in folders for path in folder.glob("*.npz")}.values())
 
     def load(self, job: Job) -> Spectrum | None:
         """The stored run of this job, or None."""
@@ -44,7 +52,7 @@ class Store:
 
     def __iter__(self) -> Iterator[Spectrum]:
         """Every stored run."""
-        found = (self._read(path, None) for path in sorted(self.folder.glob("*.npz")))
+        found = (self._read(path, None) for path in self.files())
         return (spectrum for spectrum in found if spectrum is not None)
 
     def provenance(self, job: Job) -> list[Record]:
@@ -55,7 +63,7 @@ class Store:
         return float(sum(record["cpu_seconds"] for record in self.provenance(job)))
 
     def save(self, spectrum: Spectrum, provenance: list[Record]) -> None:
-        runfile.write_run(self.path(spectrum.job), spectrum, provenance)
+        runfile.write_run(self.folder / runfile.file_name(spectrum.job), spectrum, provenance)
 
     def lock(self, job: Job) -> BaseFileLock:
         """Held while a job is computed, so that others do not repeat it. It dies with its process."""
@@ -101,8 +109,9 @@ class Store:
         target, outcome = self.folder / "set-aside" / path.name, "It could not be moved, and is ignored"
         if target.exists():
             target = target.with_suffix(f".{uuid.uuid4().hex[:8]}.npz")
-        with suppress(OSError):  # a read-only store, or another process was quicker
-            target.parent.mkdir(exist_ok=True)
-            path.rename(target)
-            outcome = f"It is now {paths.shown(target)}"
+        if path.parent != self._bundled:
+            with suppress(OSError):  # a read-only store, or another process was quicker
+                target.parent.mkdir(exist_ok=True)
+                path.rename(target)
+                outcome = f"It is now {paths.shown(target)}"
         warnings.warn(f"{path.name} was not read: {reason}. {outcome}.", SetAsideWarning, stacklevel=4)

@@ -1,0 +1,111 @@
+"""Runs that differ only in their seed, and their statistics."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kernels import Job, Network, Spectrum
+from kernels.simd import Floats
+
+ESTIMATORS = ("average", "growth")
+
+UNRESOLVED_LIMIT = 0.1
+"""The shape of a spectrum is trusted while unresolved exponents make up no more than this share of its sum."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """One network at one log ratio, over several seeds.
+
+    Attributes:
+        name: the network's name.
+        runs: a `Spectrum` for each seed.
+        estimator: "average" for the paper's `Spectrum.exponents`, "growth" for `Spectrum.growth_rates`.
+    """
+
+    name: str
+    runs: tuple[Spectrum, ...] = field(repr=False)
+    estimator: str = "average"
+
+    def __post_init__(self) -> None:
+        if self.estimator not in ESTIMATORS:
+            raise ValueError(f"estimator must be one of {', '.join(ESTIMATORS)}, not {self.estimator!r}")
+
+    def using(self, estimator: str) -> "Ensemble":
+        return replace(self, estimator=estimator)
+
+    def pick(self, indices: ArrayLike) -> "Ensemble":
+        """The ensemble of some of these runs. An index may repeat, as in a bootstrap."""
+        return replace(self, runs=tuple(self.runs[i] for i in np.atleast_1d(indices)))
+
+    @property
+    def job(self) -> Job:
+        """The first run's parameters."""
+        return self.runs[0].job
+
+    @property
+    def network(self) -> Network:
+        return self.job.network
+
+    @property
+    def log_ratio(self) -> float:
+        return self.job.log_ratio
+
+    @cached_property
+    def exponents(self) -> Floats:
+        """A descending row for each run."""
+        if self.estimator == "growth":
+            return -np.sort([-run.growth_rates for run in self.runs], axis=1)
+        return np.array([run.exponents for run in self.runs])
+
+    @property
+    def mean(self) -> Floats:
+        return self.exponents.mean(axis=0)
+
+    @property
+    def std(self) -> Floats:
+        """The standard deviation over seeds: the paper's error. NaN for a single run."""
+        return spread(self.exponents)
+
+    @property
+    def rescaled(self) -> Floats:
+        """The mean of Λ_i/Λ₁, with each run rescaled by its own Λ₁."""
+        return np.mean(self.exponents / self.exponents[:, :1], axis=0)
+
+    @property
+    def rescaled_std(self) -> Floats:
+        return spread(self.exponents / self.exponents[:, :1])
+
+    def rho(self, from_zero: bool = False) -> Floats:
+        """The paper's i/N, or (i − 1)/(N − 1), at which the ansatz starts from 1 as the data do."""
+        index, n = np.arange(1, self.job.n_vectors + 1), self.network.n_sites
+        return (index - 1) / (n - 1) if from_zero else index / n
+
+    @cached_property
+    def resolved(self) -> NDArray[np.bool_]:
+        """Which exponents are resolved in more than half of the runs."""
+        return np.mean([run.resolved for run in self.runs], axis=0) > 0.5
+
+    @property
+    def shape_resolved(self) -> bool:
+        """Whether the finite-time floor is too low to matter for a fit. See `UNRESOLVED_LIMIT`."""
+        size = np.abs(self.mean)
+        return bool(size[~self.resolved].sum() <= UNRESOLVED_LIMIT * size.sum())
+
+
+def jackknife(statistic: Callable[[list[Ensemble]], float], ensembles: Sequence[Ensemble]) -> float:
+    """The standard error of a statistic of several ensembles, from leaving out each seed in turn."""
+    n = min(len(ensemble.runs) for ensemble in ensembles)
+    if n < 2:
+        return np.nan
+    values = [statistic([e.pick(np.delete(np.arange(n), i)) for e in ensembles]) for i in range(n)]
+    return float(np.sqrt((n - 1) * np.var(values)))
+
+
+def spread(samples: ArrayLike) -> Floats:
+    """The sample standard deviation along the first axis, and NaN where there is only one sample."""
+    values = np.asarray(samples, dtype=float)
+    return values.std(axis=0, ddof=1) if len(values) > 1 else np.full(values.shape[1:], np.nan)

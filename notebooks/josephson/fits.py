@@ -1,0 +1,133 @@
+"""Least-squares fits, by lmfit's Levenberg–Marquardt. A fit that fails says so and holds NaN."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import lmfit
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from kernels.simd import Floats
+
+from .ensembles import Ensemble, spread
+
+LARGEST_ALPHA = 1e3
+"""Where e^(−βρ) has died out before ρ^α matters, the data set no upper bound on α. It is then reported as this."""
+
+
+def ansatz(rho: ArrayLike, alpha: float, beta: float) -> Floats:
+    """The paper's Λ̄(ρ) = (1 − ρ^α) e^(−βρ)."""
+    x = np.asarray(rho, dtype=float)
+    return (1 - x**alpha) * np.exp(-beta * x)
+
+
+@dataclass(frozen=True)
+class AnsatzFit:
+    alpha: float = np.nan
+    beta: float = np.nan
+    rms: float = np.nan  # of the residuals
+
+    @property
+    def ok(self) -> bool:
+        return bool(np.isfinite(self.rms))
+
+
+def fit_ansatz(rho: Floats, rescaled: Floats) -> AnsatzFit:
+    """Fit all points with ρ ≤ 1, equally weighted: the spread over seeds is zero at i = 1, so it cannot weigh."""
+    x, y = rho[rho <= 1], rescaled[rho <= 1]
+    if len(x) < 4 or not np.isfinite(y).all():
+        return AnsatzFit()
+
+    def residuals(values: lmfit.Parameters) -> Floats:
+        return ansatz(x, _alpha(values), values["beta"].value) - y
+
+    # From a large α the slope towards a smaller one is too flat to follow, so the search starts low.
+    start = lmfit.create_params(log_alpha=-0.1, beta=max(x[-1] / max(y.mean(), 1e-3) - 2, 0.5))
+    with np.errstate(over="ignore", invalid="ignore"):
+        try:
+            result = _minimise(residuals, start, xtol=1e-12, ftol=1e-14)
+        except ValueError:  # the model overflowed
+            return AnsatzFit()
+    if not result.success:
+        return AnsatzFit()
+    rms = float(np.sqrt(np.mean(result.residual**2)))
+    return AnsatzFit(_alpha(result.params), float(result.params["beta"].value), rms)
+
+
+def _alpha(values: lmfit.Parameters) -> float:
+    return float(min(np.exp(min(values["log_alpha"].value, 50)), LARGEST_ALPHA))
+
+
+def _minimise(residuals: Any, start: lmfit.Parameters, **tolerances: float) -> Any:
+    return lmfit.minimize(residuals, start, method="leastsq", **tolerances)
+
+
+def fit_ensemble(ensemble: Ensemble, from_zero: bool = False) -> AnsatzFit:
+    """The fit to the mean rescaled spectrum, as in the paper. `from_zero` chooses the convention for ρ."""
+    return fit_ansatz(ensemble.rho(from_zero), ensemble.rescaled)
+
+
+def fit_spread(ensemble: Ensemble) -> tuple[float, float]:
+    """The standard deviations of 1/α and β over fits to each seed alone."""
+    fits = [fit_ensemble(ensemble.pick(i)) for i in range(len(ensemble.runs))]
+    inverse_alpha, beta = spread([(1 / fit.alpha, fit.beta) for fit in fits])
+    return float(inverse_alpha), float(beta)
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """y = 10^intercept · (E_J/h)^exponent, with the half-width of the exponent's 95% interval."""
+
+    exponent: float = np.nan
+    margin: float = np.nan
+    intercept: float = np.nan
+    n_points: int = 0
+    n_unusable: int = 0  # in the window, but not positive or not finite
+
+    def __call__(self, log_ratio: ArrayLike) -> Floats:
+        return 10 ** (self.intercept + self.exponent * np.asarray(log_ratio, dtype=float))
+
+    def __str__(self) -> str:
+        note = f" ({self.n_unusable} unusable)" if self.n_unusable else ""
+        if np.isnan(self.exponent):
+            return f"no fit{note}"
+        return f"{self.exponent:.2f} ± {self.margin:.2f}{note}".replace("-", "−").replace("nan", "?")
+
+
+def fit_power_law(log_ratios: ArrayLike, values: ArrayLike, window: Sequence[float]) -> PowerLaw:
+    """A straight line through log₁₀ y, for log ratios from window[0] to window[1].
+
+    The margin is Student's t times the standard error, so it measures the scatter about the line, curvature
+    included. It needs three points.
+    """
+    x, y = np.asarray(log_ratios, dtype=float), np.asarray(values, dtype=float)
+    inside = (min(window) - 1e-9 <= x) & (x <= max(window) + 1e-9)
+    usable = inside & np.isfinite(y) & (y > 0)
+    x, log_y, counts = x[usable], np.log10(y[usable]), (int(usable.sum()), int((inside & ~usable).sum()))
+    if len(set(x)) < 2:
+        return PowerLaw(np.nan, np.nan, np.nan, *counts)
+
+    def residuals(line: lmfit.Parameters) -> Floats:
+        return line["intercept"].value + line["slope"].value * x - log_y
+
+    result = _minimise(residuals, lmfit.create_params(slope=1.0, intercept=1.0))
+    slope, margin = result.params["slope"], np.nan
+    if len(x) > 2 and slope.stderr is not None:
+        margin = stats.t.ppf(0.975, len(x) - 2) * slope.stderr
+    return PowerLaw(float(slope.value), float(margin), float(result.params["intercept"].value), *counts)
+
+
+def fit_nu(ensembles: Sequence[Ensemble], window: Sequence[float], from_zero: bool = False) -> PowerLaw:
+    """β ∝ (E_J/h)^ν, over the ensembles of one network."""
+    chosen = [e for e in ensembles if min(window) - 1e-9 <= e.log_ratio <= max(window) + 1e-9]
+    return fit_power_law(
+        [e.log_ratio for e in chosen], [fit_ensemble(e, from_zero).beta for e in chosen], window
+    )
+
+
+def step_size_errors(first: Ensemble, second: Ensemble) -> tuple[float, float]:
+    """The paper's ε₁, the distance between two mean rescaled spectra, and ε₂, their combined spread."""
+    distance = np.mean((first.rescaled - second.rescaled) ** 2)
+    return float(np.sqrt(distance)), float(np.sqrt(np.mean(first.rescaled_std**2 + second.rescaled_std**2)))

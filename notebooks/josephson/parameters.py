@@ -1,0 +1,101 @@
+"""Values as they arrive from papermill or a command line, where lists, flags and even numbers may be text."""
+
+import ast
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from os.path import isfile
+from typing import Any
+
+_INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
+
+
+def injected(inputs: Sequence[str]) -> set[str]:
+    """The names that papermill has set, given the cells run so far. A name that no cell declares is an error."""
+    declared = {name for cell in inputs if not cell.startswith(_INJECTED) for name in _assigned(cell)}
+    given = _assigned(
+        next((cell for cell in reversed(inputs) if cell.startswith(_INJECTED)), ""), strict=True
+    )
+    for name in sorted(given - declared):
+        close = difflib.get_close_matches(name, declared, 1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"It has {', '.join(sorted(declared))}."
+        raise ValueError(f"this notebook has no parameter {name!r}. {hint}")
+    return given
+
+
+def _assigned(cell: str, strict: bool = False) -> set[str]:
+    try:
+        statements = ast.parse(cell).body
+    except SyntaxError:
+        if strict:
+            raise
+        return set()
+    targets = (target for line in statements if isinstance(line, ast.Assign) for target in line.targets)
+    return {target.id for target in targets if isinstance(target, ast.Name)}
+
+
+def number(name: str, value: Any) -> Any:
+    """A number from its text. Any other value is left for the engine to check."""
+    if not isinstance(value, str):
+        return value
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(value.replace("−", "-"))
+    raise ValueError(f"{name} must be a number, not {value!r}")
+
+
+def items(value: Any) -> list[Any]:
+    """A list from one value, a sequence, or text such as "a,b" or "('a', 'b')"."""
+    if not isinstance(value, str):
+        return list(value) if isinstance(value, Iterable) else [value]
+    if isfile(value):
+        return [value]
+    inner = value.strip()[1:-1] if re.fullmatch(r"\s*[\[(].*[\])]\s*", value) else value
+    return [part.strip().strip("'\"") for part in inner.split(",") if part.strip()]
+
+
+def numbers(name: str, value: Any) -> list[Any]:
+    return [number(f"each of {name}", item) for item in items(value)]
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    ends = numbers(name, value)
+    if len(ends) != 2:
+        raise ValueError(f"{name} must be two numbers, such as [-2.2, -1], not {value!r}")
+    return min(ends), max(ends)
+
+
+def seeds(value: Any) -> Any:
+    """A count, or a list of seeds."""
+    return (
+        numbers("seeds", value)
+        if isinstance(value, str) and re.search(r"[,\[(]", value)
+        else number("seeds", value)
+    )
+
+
+def flag(name: str, value: Any) -> bool:
+    words = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+    if (word := str(value).lower()) not in words:
+        raise ValueError(f"{name} must be true or false, not {value!r}")
+    return words[word]
+
+
+def seconds(name: str, value: Any) -> float:
+    """A duration such as 90s, 45m or 2h. A bare number is seconds."""
+    found = re.fullmatch(r"\s*([0-9.]+(?:e[+-]?[0-9]+)?)\s*(s|m|min|h|)\s*", str(value))
+    if not found or not (amount := number(name, found[1])):
+        raise ValueError(f"{name} must be a time such as 90s, 45m or 2h, not {value!r}")
+    return float(amount) * {"m": 60, "min": 60, "h": 3600}.get(found[2], 1)
+
+
+def run_options(given: Any) -> dict[str, Any]:
+    """Options of `sweep`, from a mapping or its text. Those set to None are left out."""
+    if isinstance(given, str):
+        with suppress(ValueError, SyntaxError):
+            given = ast.literal_eval(given)
+    if not isinstance(given, dict):
+        raise TypeError(f"options must be a dict such as {{'disorder': 0.5}}, not {given!r}")
+    texts = ("integrator", "initial", "encoding")
+    return {key: v if key in texts else number(key, v) for key, v in given.items() if v is not None}
