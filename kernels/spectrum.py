@@ -1,6 +1,6 @@
 """The result of a run, and the estimators that turn running exponents into a spectrum."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -100,6 +100,28 @@ class Spectrum:
     def participation_ratio(self) -> Floats:
         """1/Σ weight² at each of `vector_times`: about how many sites carry the leading vector."""
         return 1 / np.sum(self.site_weights**2, axis=1)
+
+    def until(self, time: float) -> "Spectrum":
+        """The run as it stood at `time`, to see what a shorter one would give.
+
+        Early samples are sparse, so its estimators are interpolated. `peak_drifts` stay those of the whole run.
+        """
+        if not self.times[0] <= time <= self.times[-1]:
+            raise ValueError(f"time must be from {self.times[0]:g} to {self.times[-1]:g}, not {time!r}")
+        times = np.r_[self.times[self.times < time], time]
+        growth = self.history * self.times[:, None]
+        history = np.transpose([np.interp(times, self.times, column) for column in growth.T]) / times[:, None]
+        order, seen = np.argsort(-time_average(times, history), kind="stable"), self.vector_times <= time
+        vectors = ("vector_times", "site_weights", "phases", "momenta")
+        return replace(
+            self,
+            times=times,
+            history=history[:, order],
+            order=self.order[order],
+            energy_drift=np.interp(times, self.times, self.energy_drift),
+            momentum_drift=np.interp(times, self.times, self.momentum_drift),
+            **{name: getattr(self, name)[seen] for name in vectors},
+        )
 
 
 def time_average(times: Floats, history: Floats) -> Floats:

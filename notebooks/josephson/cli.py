@@ -224,7 +224,7 @@ def figures(
     print(f"Executing {len(names)} notebook{'s' * (len(names) > 1)} at {scale} scale.", flush=True)
     failures = 0
     for name, target, error in rebuild(names, values, local_count(count)):
-        print(f"{name:<22}{paths.shown(target) if error is None else 'FAILED: ' + error}", flush=True)
+        print(f"{name:<32}{paths.shown(target) if error is None else 'FAILED: ' + error}", flush=True)
         failures += error is not None
     if failures:
         raise Exit(f"{failures} of {len(names)} notebooks failed.", 1)

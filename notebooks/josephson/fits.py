@@ -89,6 +89,11 @@ class PowerLaw:
     def __call__(self, log_ratio: ArrayLike) -> Floats:
         return 10 ** (self.intercept + self.exponent * np.asarray(log_ratio, dtype=float))
 
+    @property
+    def rounded(self) -> str:
+        """The exponent alone, for a legend."""
+        return "no fit" if np.isnan(self.exponent) else f"{self.exponent:.2f}".replace("-", "−")
+
     def __str__(self) -> str:
         note = f" ({self.n_unusable} unusable)" if self.n_unusable else ""
         if np.isnan(self.exponent):

@@ -1,6 +1,6 @@
 """The style of the figures, and marks that several of them share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
 
@@ -8,13 +8,9 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
-
-from kernels import Spectrum
 
 from .ensembles import Ensemble
 
@@ -121,6 +117,45 @@ def draw_points(ax: Axes, x: ArrayLike, y: ArrayLike, resolved: ArrayLike, **sty
         ax.plot(xs[lost], np.zeros(lost.sum()), "v", label="no usable value", **edge)
 
 
+def pair_style(i: int) -> dict[str, Any]:
+    """For the i-th of a list of pairs: a pair shares colour and shape, and its first is open and dashed."""
+    colour, marker = PALETTE[i // 2 % len(PALETTE)], MARKERS[i // 2 % len(MARKERS)]
+    if i % 2:
+        return {"color": colour, "marker": marker, "markersize": 2.6, "linestyle": "-"}
+    return {
+        "color": colour,
+        "marker": marker,
+        "markersize": 4.8,
+        "linestyle": "--",
+        "markerfacecolor": "none",
+    }
+
+
+def draw_coefficients(axes: Sequence[Axes], table: Sequence[Mapping[str, Any]], **style: Any) -> None:
+    """1/α above β, from rows of the summary table."""
+    x, resolved = [row["log_ratio"] for row in table], [row["shape_resolved"] for row in table]
+    axes[1].set_yscale("symlog", linthresh=1, linscale=0.5, subs=range(2, 10))
+    axes[1].yaxis.set_major_formatter(lambda value, _: signed(value))
+    for ax, name, label in zip(axes, ("inverse_alpha", "beta"), (r"$1/\alpha$", r"$\beta$"), strict=True):
+        values = [row[name] for row in table]
+        ribbon(ax, x, values, [row[f"{name}_err"] for row in table], style["color"])
+        draw_points(ax, x, values, resolved, linewidth=0.7, **style)
+        ax.set_ylabel(label)
+    axes[1].set_xlabel(LOG_RATIO)
+
+
+def style_inset(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
+    """For an inset with a logarithmic y axis."""
+    ax.set_title(title, fontsize=7, pad=2, loc="right")
+    ax.set_xlabel(xlabel, fontsize=6, labelpad=0)
+    ax.set_ylabel(ylabel, fontsize=7, labelpad=0)
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("")
+    ax.tick_params(labelsize=6, pad=1.5)
+    ax.margins(0.12)
+
+
 def key(label: str, **style: Any) -> Line2D:
     """An entry for a legend."""
     return Line2D([], [], label=label, **{"color": "black"} | style)
@@ -132,36 +167,3 @@ def cross_key(label: str = "unresolved") -> Line2D:
 
 def dotted_key() -> Line2D:
     return key("unresolved", color="0.35", linestyle=(0, (1, 1)), linewidth=1.3)
-
-
-def draw_histories(figure: Figure, axes: Sequence[Axes], runs: Sequence[Spectrum], t_start: float) -> None:
-    """The size of every running exponent, a panel per run: coloured by its final value, or dotted and grey."""
-    sizes = np.abs([run.exponents for run in runs])
-    resolved = np.array([run.resolved for run in runs])
-    coloured = sizes[resolved] if resolved.any() else sizes
-    norm = LogNorm(coloured.min() / 1.01, coloured.max())
-    for ax, run, size in zip(axes, runs, sizes, strict=True):
-        shown = run.times >= min(t_start, run.times[-1] / 10)
-        times, history = run.times[shown], np.abs(run.history[shown]).T
-        curves = np.stack(np.broadcast_arrays(times, history), axis=-1)
-        lines = LineCollection(
-            list(curves[run.resolved]), array=size[run.resolved], norm=norm, linewidths=0.4
-        )
-        ax.add_collection(lines)
-        ax.plot(times, history[~run.resolved].T, color="0.35", linestyle=(0, (1, 1)), linewidth=0.6)
-        guide = 1 / (times * np.sqrt(run.job.energy_density))  # one e-fold in all
-        ax.plot(times, guide, color=VERMILION, linestyle="--")
-        ax.set(xscale="log", yscale="log", xlim=times[[0, -1]], ylim=(guide[-1] / 3, 2 * history.max()))
-    axes[0].set_ylabel(r"$|\Lambda_i(t)|$")
-    figure.colorbar(lines, ax=list(axes), label=r"$\Lambda_i$", pad=0.01, aspect=25)
-
-
-def history_rows(run: Spectrum, t_start: float) -> list[dict[str, Any]]:
-    """What `draw_histories` shows of one run: a row per exponent, a column per time."""
-    shown = run.times >= min(t_start, run.times[-1] / 10)
-    about = {"network": run.job.network.name, "log_ratio": run.job.log_ratio, "seed": run.job.seed}
-    names = [f"t={time:.10g}" for time in run.times[shown]]
-    return [
-        about | {"index": i + 1, "resolved": run.resolved[i]} | dict(zip(names, curve, strict=True))
-        for i, curve in enumerate(run.history[shown].T)
-    ]

@@ -11,6 +11,7 @@ from . import plots
 from .ensembles import Ensemble
 from .files import atomic_write
 from .fits import ansatz, fit_ensemble
+from .histories import draw_histories, history_keys
 from .tables import rows, write_csv
 
 
@@ -31,12 +32,11 @@ def plot_run(run: Spectrum, path: Path) -> None:
     left.set(xlabel=r"$\rho = i/N$", ylabel=r"$\Lambda_i$")
     left.legend(handles=[*left.get_legend_handles_labels()[0], plots.cross_key()])
     if len(run.times) > 1:
-        plots.draw_histories(figure, [right], [run], t_start=100)
+        draw_histories(figure, [right], [run], t_start=100)
         right.legend(
-            handles=[plots.key("$1/t$", color=plots.VERMILION, linestyle="--"), plots.dotted_key()],
+            handles=history_keys(),
             loc="lower left",
         )
-    right.set_xlabel("$t$")
     figure.suptitle(
         f"{plots.plain(job.network.name)}, {plots.LOG_RATIO} = {plots.signed(job.log_ratio)}, seed {job.seed}"
     )

@@ -9,6 +9,8 @@ import matplotlib.pyplot as plt
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 
+from kernels.checks import real
+
 from . import cost, parameters, paths, plots, runfile
 from .ensembles import Ensemble
 from .files import atomic_write
@@ -61,6 +63,16 @@ class Study:
         if chosen is None:
             return list(self.scale.networks if default is None else default)
         return parameters.items(chosen) if isinstance(chosen, str | list | tuple) else [chosen]
+
+    def one_network(self) -> Any:
+        if len(networks := self.networks()) != 1:
+            raise ValueError(f"networks must name just one in this notebook, not {len(networks)}")
+        return networks[0]
+
+    def duration(self) -> float:
+        """The `t_final` parameter, or else the scale's for a chain."""
+        chosen = parameters.number("t_final", self._values["t_final"])
+        return self.scale.t_final[0] if chosen is None else real("t_final", chosen, 0, above=True)
 
     def log_ratios(self, default: Iterable[float] | None = None) -> list[float]:
         """The `log_ratios` parameter, or else `default`, or else the scale's grid."""

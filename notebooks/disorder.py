@@ -1,0 +1,123 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Does disorder turn long range into short range?
+#
+# At strong coupling the normal modes of a clean ring are extended, each couples to all others, and the rescaled
+# spectrum keeps its shape. Random bonds localise the modes. The paper proposes that this should move the ring
+# towards the short-range class, where $\beta$ in
+#
+# $$\bar\Lambda(\rho) = (1-\rho^\alpha)\,e^{-\beta\rho}$$
+#
+# diverges at the integrable limit. We multiply each bond by a uniform random factor within $1 \pm W$. Each seed
+# has its own bonds, so the spread includes that between samples. From stored runs this notebook takes seconds.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+
+from josephson import parameters, plots
+from josephson.ensembles import spread
+from josephson.study import Study
+from josephson.summary import summary_row
+from josephson.tables import as_text, rows
+
+# %% tags=["parameters"]
+scale = "paper"  # or "quick" or "tiny"; it sets whatever is None below
+networks = None  # one network
+log_ratios = None  # values of log₁₀(E_J/h)
+seeds = None  # how many, or a list
+t_final = None
+dt = 0.2
+options = {}  # more options of josephson.sweep, such as {"disorder": 0.5}
+strengths = (0.0, 0.5, 0.9)  # values of W
+store = None  # the folder of runs
+output = None  # the folder that receives data/tables and figures
+compute = False  # compute missing runs, even if that takes hours
+workers = None  # how many processes; None is one per core
+scheduler = None  # the address of a Dask scheduler
+
+# %%
+study = Study("disorder", globals())
+network, ratios = study.one_network(), study.log_ratios()
+series = {w: study.sweep([network], disorder=w)[0] for w in parameters.numbers("strengths", strengths)}
+
+# %% [markdown]
+# First, are the modes localised at all? The participation ratio $1/\sum_i u_i^4$ of a normal mode $u$ counts the
+# sites that it covers. Long waves average over the disorder, so they stay extended for any $W$.
+
+
+# %%
+def mode_sizes(network):
+    incidence = np.subtract(*np.eye(network.n_sites)[network.bonds.T])
+    modes = np.linalg.eigh(incidence.T @ (network.weights[:, None] * incidence))[1]
+    return 1 / np.sum(modes**4, axis=0)
+
+
+for w, ensembles in series.items():
+    if w:  # a clean ring's modes are degenerate, and all extended
+        sizes = np.concatenate([mode_sizes(run.job.network) for run in ensembles[0].runs])
+        print(
+            f"W = {w:g}: the median mode covers {np.median(sizes):.0f} of {ensembles[0].network.n_sites} sites"
+        )
+
+# %% [markdown]
+# Besides β we use a measure that needs no fit: the mean of $\bar\Lambda$, which is $h_{KS}/N\Lambda_1$. It tends
+# to zero in the short-range class and stays finite in the long-range one. The finite-time floor can only raise
+# the small exponents, so at a crossed point the true mean is lower than shown.
+
+# %%
+table = []
+for w, ensembles in series.items():
+    for e in ensembles:
+        row, means = summary_row(e), np.mean(e.exponents / e.exponents[:, :1], axis=1)
+        kept = {name: row[name] for name in ("log_ratio", "lambda1", "lambda1_err", "beta", "beta_err")}
+        flags = {name: row[name] for name in ("lambda1_resolved", "shape_resolved")}
+        table.append(
+            {"W": w} | kept | {"mean": float(means.mean()), "mean_err": float(spread(means))} | flags
+        )
+print(as_text(table, digits=2))
+
+# %%
+figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.4))
+shown, points = [ratios[i] for i in (0, len(ratios) // 2, -1)], []
+for ax, ratio in zip(axes[0], shown, strict=True):
+    for i, (w, ensembles) in enumerate(series.items()):
+        e = ensembles[ratios.index(ratio)]
+        plots.draw_spectrum(ax, e, plots.PALETTE[i % 6], label=f"$W$ = {w:g}")
+        points += rows(
+            W=w, log_ratio=ratio, rho=e.rho(), rescaled=e.rescaled, std=e.rescaled_std, resolved=e.resolved
+        )
+    ax.set(xlabel=r"$\rho$", ylabel=r"$\bar\Lambda(\rho)$")
+
+panels = {
+    "lambda1": (r"$\Lambda_1$", "log"),
+    "beta": (r"$\beta$", "linear"),
+    "mean": (r"mean of $\bar\Lambda$", "log"),
+}
+for ax, (name, (label, spacing)) in zip(axes[1], panels.items(), strict=True):
+    ax.set(xlabel=plots.LOG_RATIO, ylabel=label, yscale=spacing)
+    flag = "lambda1_resolved" if name == "lambda1" else "shape_resolved"
+    for i, w in enumerate(series):
+        y, error, resolved = np.transpose(
+            [(row[name], row[f"{name}_err"], row[flag]) for row in table if row["W"] == w]
+        )
+        ax.errorbar(ratios, y, error, fmt="none", ecolor=plots.PALETTE[i % 6], elinewidth=0.7)
+        plots.draw_points(ax, ratios, y, resolved, color=plots.PALETTE[i % 6], marker=plots.MARKERS[i % 6])
+keys = [
+    plots.key(f"$W$ = {w:g}", color=plots.PALETTE[i % 6], marker=plots.MARKERS[i % 6])
+    for i, w in enumerate(series)
+]
+figure.legend(handles=[*keys, plots.dotted_key(), plots.cross_key()], loc="outside lower center", ncols=5)
+plots.label_panels(axes, [f"{plots.LOG_RATIO} = {plots.signed(ratio)}" for ratio in shown] + [""] * 3)
+study.save(figure)
+study.table(table)
+study.table(points, "_spectra", digits=4)

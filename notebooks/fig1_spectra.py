@@ -1,0 +1,141 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Figure 1: rescaled Lyapunov spectra
+#
+# How does chaos fade as a network nears an integrable limit? Divide each exponent by the largest,
+# $\bar\Lambda_i = \Lambda_i/\Lambda_1$, and plot it against $\rho = i/N$. If all exponents shrink together the
+# curve stays put. If a few come to dominate, it bends down. The paper measures the bending by $\beta$ in
+#
+# $$\bar\Lambda(\rho) = (1-\rho^\alpha)\,e^{-\beta\rho},$$
+#
+# and finds $\beta \propto (E_J/h)^\nu$ at weak coupling. From stored runs this notebook takes seconds.
+
+# %%
+import matplotlib.pyplot as plt
+
+from josephson import parameters, plots
+from josephson.fits import ansatz, fit_ensemble, fit_power_law
+from josephson.study import Study
+from josephson.tables import as_text, rows
+
+# %% tags=["parameters"]
+scale = "paper"  # or "quick" or "tiny"; it sets whatever is None below
+networks = None  # a row of panels for each
+log_ratios = None  # values of log₁₀(E_J/h)
+seeds = None  # how many, or a list
+t_final = None
+dt = 0.2
+options = {}  # more options of josephson.sweep, such as {"disorder": 0.5}
+window = (-2.2, -1.0)  # the log ratios over which ν is fitted
+rho_from_zero = False  # True takes ρ = (i − 1)/(N − 1)
+store = None  # the folder of runs
+output = None  # the folder that receives data/tables and figures
+compute = False  # compute missing runs, even if that takes hours
+workers = None  # how many processes; None is one per core
+scheduler = None  # the address of a Dask scheduler
+
+# %%
+study = Study("fig1_spectra", globals())
+window = parameters.interval("window", window)
+rho_from_zero = parameters.flag("rho_from_zero", rho_from_zero)
+
+ratios = study.log_ratios([ratio for ratio in study.scale.log_ratios if abs(ratio) >= 1])
+series = study.sweep(study.networks(study.scale.showcase), ratios)
+
+# %% [markdown]
+# Each mean spectrum gets an unweighted Levenberg–Marquardt fit. Then $\nu$ is the slope of $\log\beta$ against
+# $\log(E_J/h)$, with its 95% interval. A shape counts as resolved when exponents that are still on the
+# finite-time floor make up at most a tenth of the sum.
+
+# %%
+fits = {e: fit_ensemble(e, rho_from_zero) for ensembles in series for e in ensembles}
+laws = [fit_power_law(ratios, [fits[e].beta for e in ensembles], window) for ensembles in series]
+
+coefficients = [
+    {"network": e.name, "log_ratio": e.log_ratio, "inverse_alpha": 1 / fit.alpha, "beta": fit.beta}
+    | {
+        "rms": fit.rms,
+        "fit_ok": fit.ok,
+        "n_resolved": int(e.resolved.sum()),
+        "shape_resolved": e.shape_resolved,
+    }
+    for e, fit in fits.items()
+]
+print(as_text(coefficients))
+
+# %%
+figure, axes = plt.subplots(
+    len(series), 2, figsize=(plots.COLUMN, 0.9 + 1.45 * len(series)), sharex=True, sharey=True, squeeze=False
+)
+colours = plots.shades(ratios)
+for (left, right), ensembles, law in zip(axes, series, laws, strict=True):
+    for e in ensembles:
+        ax, fit, rho = left if e.log_ratio <= 0 else right, fits[e], e.rho(rho_from_zero)
+        plots.draw_spectrum(ax, e, colours[e.log_ratio], rho_from_zero)
+        ax.plot(rho, ansatz(rho, fit.alpha, fit.beta), "k--", linewidth=0.5)
+        if not fit.ok:
+            ax.text(0.04, 0.04, "a fit failed", transform=ax.transAxes, fontsize=6)
+    left.set_ylabel(r"$\bar\Lambda(\rho)$")
+
+    if weak := [e for e in ensembles if e.log_ratio <= 0]:
+        inset = left.inset_axes((0.5, 0.55, 0.47, 0.33), yscale="log")
+        x, betas = [e.log_ratio for e in weak], [fits[e].beta for e in weak]
+        inset.plot(window, law(window), "k", linewidth=0.6)
+        resolved = [e.shape_resolved for e in weak]
+        plots.draw_points(
+            inset, x, betas, resolved, marker="o", markersize=2.5, linestyle="", color=plots.VERMILION
+        )
+        plots.style_inset(inset, rf"$\nu$ = {law}", plots.LOG_RATIO, r"$\beta$")
+
+for ax in axes[-1]:
+    ax.set_xlabel(r"$\rho$")
+names = [(plots.size_label(ensembles[0]), regime) for ensembles in series for regime in ("weak", "strong")]
+plots.label_panels(axes, [f"{size}, {regime}" for size, regime in names])
+keys = [plots.key(plots.signed(ratio), color=colours[ratio], linewidth=1.5) for ratio in ratios]
+keys += [
+    plots.key("ansatz", linestyle="--", linewidth=0.6),
+    plots.dotted_key(),
+    plots.cross_key(r"unresolved $\beta$"),
+]
+figure.legend(handles=keys, loc="outside lower center", ncols=3, title=plots.LOG_RATIO)
+study.save(figure)
+
+# %%
+points = []
+for e, fit in fits.items():
+    rho = e.rho(rho_from_zero)
+    points += rows(
+        network=e.name,
+        log_ratio=e.log_ratio,
+        rho=rho,
+        rescaled=e.rescaled,
+        std=e.rescaled_std,
+        resolved=e.resolved,
+        ansatz=ansatz(rho, fit.alpha, fit.beta),
+    )
+study.table(points, digits=4)
+study.table(coefficients, "_fits")
+names = [ensembles[0].name for ensembles in series]
+study.table(
+    rows(network=names, nu=[law.exponent for law in laws], margin=[law.margin for law in laws]), "_nu"
+)
+
+for name, law in zip(names, laws, strict=True):
+    print(f"{name}: ν = {law}, from {law.n_points} points")
+
+# %% [markdown]
+# On the left, β measures how far the spectrum has collapsed onto its first few exponents, and a negative ν
+# says that the collapse goes on as the coupling weakens. On the right, compare only the solid curves: a dotted
+# one shows the finite-time floor, not the network. Ribbons are one standard deviation over seeds.
+#
+# The paper gives no value of ν in its text, so these are ours. The `claims` notebook tests whether they agree
+# with one another, and shows how they move with the window and the convention for ρ.

@@ -1,0 +1,70 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Figure S2: convergence where chaos is strong
+#
+# A running exponent is the mean growth rate of one direction so far,
+#
+# $$\Lambda_i(t) = \frac1t \sum_{\text{factorisations}} \ln R_{ii}.$$
+#
+# It levels off if the direction grows exponentially, and falls about as $1/t$ if not. Far from both integrable
+# limits all should level off, except the two that belong to energy and momentum, and every seed should give
+# the same spectrum. From stored runs this notebook takes seconds.
+
+# %%
+import numpy as np
+
+from josephson import parameters
+from josephson.histories import history_figure, history_rows
+from josephson.scales import MIDDLE
+from josephson.study import Study
+from josephson.tables import as_text
+
+# %% tags=["parameters"]
+scale = "paper"  # or "quick" or "tiny"; it sets whatever is None below
+networks = None  # a row of panels for each network and log ratio
+log_ratios = None  # values of log₁₀(E_J/h)
+seeds = None  # how many, or a list
+t_final = None
+dt = 0.2
+options = {}  # more options of josephson.sweep, such as {"disorder": 0.5}
+t_start = 100  # where the time axis begins
+store = None  # the folder of runs
+output = None  # the folder that receives data/tables and figures
+compute = False  # compute missing runs, even if that takes hours
+workers = None  # how many processes; None is one per core
+scheduler = None  # the address of a Dask scheduler
+
+# %%
+study = Study("figS2_convergence", globals())
+t_start = parameters.number("t_start", t_start)
+series = study.sweep(study.networks([study.scale.probe]), study.log_ratios([MIDDLE]))
+ensembles = [ensemble for row in series for ensemble in row]
+
+# %%
+study.save(history_figure(ensembles, t_start))
+study.table((row for e in ensembles for run in e.runs for row in history_rows(run, t_start)), digits=3)
+
+# %% [markdown]
+# An exponent is *resolved*, and coloured, if over the second half of the run its direction grew at least a
+# hundredfold, at no less than half its average rate. The two zeros show as the product $\Lambda_i t$, the total
+# number of e-folds, staying of order ten while the next exponent's is far larger.
+
+# %%
+table = []
+for e in ensembles:
+    for run in e.runs:
+        e_folds = np.abs(run.history[-1, -3:]) * run.times[-1] * np.sqrt(run.job.energy_density)
+        about = {"network": e.name, "seed": run.job.seed, "Λ₁": run.exponents[0], "resolved": run.n_resolved}
+        table.append(about | {"e-folds of the last three": ", ".join(f"{x:.0f}" for x in e_folds)})
+print(as_text(table, digits=4))
+for e in ensembles:
+    print(f"{e.name}: the largest spread over seeds is {e.std.max() / e.mean[0]:.2%} of Λ₁")

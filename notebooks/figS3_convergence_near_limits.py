@@ -1,0 +1,74 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Figure S3: convergence near the integrable limits
+#
+# Even an integrable system shears nearby orbits apart, linearly in time. So a running exponent first falls as
+#
+# $$\Lambda_i(t) \sim \frac{\ln t}{t},$$
+#
+# and shows its true value only once that is the larger of the two. Near an integrable limit the true values
+# are small, and a run may end first. How much of each spectrum is clear of this floor? From stored runs this
+# notebook takes seconds.
+
+# %%
+import numpy as np
+
+from josephson import parameters
+from josephson.histories import history_figure, history_rows
+from josephson.study import Study
+from josephson.tables import as_text
+
+# %% tags=["parameters"]
+scale = "paper"  # or "quick" or "tiny"; it sets whatever is None below
+networks = None  # a row of panels for each network and log ratio
+log_ratios = None  # values of log₁₀(E_J/h)
+seeds = None  # how many, or a list
+t_final = None
+dt = 0.2
+options = {}  # more options of josephson.sweep, such as {"disorder": 0.5}
+t_start = 100  # where the time axis begins
+store = None  # the folder of runs
+output = None  # the folder that receives data/tables and figures
+compute = False  # compute missing runs, even if that takes hours
+workers = None  # how many processes; None is one per core
+scheduler = None  # the address of a Dask scheduler
+
+# %%
+study = Study("figS3_convergence_near_limits", globals())
+t_start = parameters.number("t_start", t_start)
+series = study.sweep(study.networks([study.scale.probe]), study.log_ratios([-2.2, 2.2]))
+strongest_first = [ensemble for row in series for ensemble in reversed(row)]
+study.save(history_figure(strongest_first, t_start))
+
+curves = [history_rows(run, t_start) for ensemble in strongest_first for run in ensemble.runs]
+study.table((row for rows in curves for row in rows), digits=3)
+
+# %% [markdown]
+# Grey curves are unresolved: over the second half of the run they grew less than a hundredfold, or at less than
+# half their average rate. A second estimator, the growth rate over that half alone, forgets the early shear.
+# Where the sum of the spectrum is lower by this estimator, the paper's still carries some of the floor.
+
+# %%
+print(
+    as_text(
+        {
+            "network": ensemble.name,
+            "log ratio": ensemble.log_ratio,
+            "seed": run.job.seed,
+            "Λ₁": run.exponents[0],
+            "resolved": f"{run.n_resolved} of {len(run.exponents)}",
+            "sum, growth / average": np.sum(run.growth_rates) / np.sum(run.exponents),
+        }
+        for ensemble in strongest_first
+        for run in ensemble.runs
+    )
+)
