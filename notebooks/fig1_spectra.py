@@ -94,7 +94,7 @@ for (left, right), ensembles, law in zip(axes, series, laws, strict=True):
         plots.draw_points(
             inset, x, betas, resolved, marker="o", markersize=2.5, linestyle="", color=plots.VERMILION
         )
-        plots.style_inset(inset, rf"$\nu$ = {law}", plots.LOG_RATIO, r"$\beta$")
+        plots.style_inset(inset, rf"$\nu$ = {law.with_margin}", plots.LOG_RATIO, r"$\beta$")
 
 for ax in axes[-1]:
     ax.set_xlabel(r"$\rho$")
@@ -134,7 +134,8 @@ for name, law in zip(names, laws, strict=True):
 
 # %% [markdown]
 # On the left, β measures how far the spectrum has collapsed onto its first few exponents, and a negative ν
-# says that the collapse goes on as the coupling weakens. On the right, compare only the solid curves: a dotted
+# says that the collapse goes on as the coupling weakens. (A triangle on an inset's edge is a β that is not
+# positive, or a failed fit.) On the right, compare only the solid curves: a dotted
 # one shows the finite-time floor, not the network. Ribbons are one standard deviation over seeds.
 #
 # The paper gives no value of ν in its text, so these are ours. The `claims` notebook tests whether they agree

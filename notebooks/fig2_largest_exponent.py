@@ -67,13 +67,14 @@ points, slopes = [], []
 for i, (ensembles, law) in enumerate(zip(series, laws, strict=True)):
     mean, std = np.transpose([(e.mean[0], e.std[0]) for e in ensembles])
     resolved, style = [e.resolved[0] for e in ensembles], plots.pair_style(i)
-    label = f"{plots.size_label(ensembles[0])}:  {law['weak'].rounded};  {law['strong'].rounded}"
+    label = f"{plots.size_label(ensembles[0])}: {law['weak'].rounded}, {law['strong'].rounded}"
     ax.errorbar(ratios, mean, std, fmt="none", ecolor=style["color"], elinewidth=0.6)
     plots.draw_points(ax, ratios, mean, resolved, **style | {"linestyle": "", "label": label})
     for regime, fit in law.items():
+        x = ratios[(windows[regime][0] <= ratios) & (ratios <= windows[regime][1]) & resolved]
         ax.plot(
-            windows[regime],
-            fit(windows[regime]),
+            x,
+            fit(x),
             color=style["color"],
             linestyle=style["linestyle"],
             linewidth=0.5,
@@ -92,9 +93,8 @@ x = np.array(windows["weak"])
 height = 1.6 * max(row["lambda1"] * 10 ** (-2 / 3 * row["log_ratio"]) for row in points)
 ax.plot(x, height * 10 ** (2 / 3 * x), "k", label="slope 2/3")
 handles = [*ax.get_legend_handles_labels()[0], plots.cross_key()]
-ax.legend(
-    handles=handles, loc="lower left", title="fitted slope: weak;  strong", title_fontsize=7, alignment="left"
-)
+title = "fitted slopes at weak and strong coupling"
+figure.legend(handles=handles, loc="outside lower center", ncols=2, title=title, title_fontsize=7)
 study.save(figure)
 study.table(points)
 study.table(slopes, "_slopes")

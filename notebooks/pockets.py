@@ -56,10 +56,9 @@ leading = {"n_exponents": 1, "t_transient": duration / 2}
 series = study.sweep(vector_interval=duration / 10, **leading)
 [films] = study.sweep(
     study.networks()[:1],
-    [-2.2, 1.0],
+    [-2.2, -1.4, 1.0],
     seeds=1,
-    t_final=duration / 100,
-    vector_interval=duration / 10**4,
+    vector_interval=duration / 50,
     **leading,
 )
 
@@ -86,7 +85,7 @@ def touched(run):
 
 # %%
 lattices = [ensembles for ensembles in series if ensembles[0].name.startswith("square:")][:1]
-figure, axes = plt.subplots(2, 2 + len(lattices), figsize=(plots.PAGE, 4.4), squeeze=False)
+figure, axes = plt.subplots(len(films), 2 + len(lattices), figsize=(plots.PAGE, 5.8), squeeze=False)
 colours, pixels, titles = {"norm": LogNorm(1e-4, 1, clip=True), "cmap": "Blues", "origin": "lower"}, [], []
 for row, film in zip(axes, films, strict=True):
     run, regime = film.runs[0], f"log ratio {plots.signed(film.log_ratio)}"
@@ -100,6 +99,8 @@ for row, film in zip(axes, films, strict=True):
         touched(run), cmap=ListedColormap(["white", plots.VERMILION]), vmin=0, vmax=1, origin="lower", **frame
     )
     row[0].set(xlabel="site", ylabel="$t$")
+    row[0].ticklabel_format(axis="y", scilimits=(0, 0), useMathText=True)
+    row[0].yaxis.offsetText.set_x(-0.2)
     row[1].set(xlabel="site", yticklabels=[])
     titles += [f"{plots.size_label(film)}, {regime}: the vector", "sites on resonant bonds"]
     pictured = [(film, range(len(run.vector_times)))]

@@ -59,7 +59,8 @@ def mismatch(found, expected):
 
 def draw(panel, label, x, y, **style):
     """Plot a curve and keep its numbers. Returns its slope on logarithmic axes."""
-    axes[panel].plot(x, y, label=label, **{"marker": "o"} | style)
+    marker = plots.MARKERS[len(axes[panel].get_legend_handles_labels()[0])]
+    axes[panel].plot(x, y, label=label, marker=marker, **style)
     points.extend(rows(panel="abcdef"[panel], curve=label, x=x, y=y))
     if np.min(x) > 0:
         return fit_power_law(np.log10(x), y, (-np.inf, np.inf))
@@ -92,7 +93,7 @@ print("The rescaled orbit", mismatch(np.r_[slow_q, mu * slow_p], np.r_[q, p]))
 # %% [markdown]
 # So every rate has the form $\Lambda = \sqrt h\, f(E_J/h)$. With $f \propto (E_J/h)^{2/3}$, raising $h$ at
 # $E_J = 1$ gives $\Lambda \propto h^{1/2 - 2/3} = h^{-1/6}$, the law of Casetti, Clementi and Pettini. Here is
-# our $\Lambda_1$ for $E_J/h \le 0.1$, read both ways. The first two columns should be 0.67 and −0.17.
+# our $\Lambda_1$ for $E_J/h \le 0.1$, read both ways. The two slopes must sum to 1/2, and the law has them at 0.67 and −0.17.
 
 # %%
 table = []
@@ -258,9 +259,9 @@ for size, n_states in (32, 64), (64, 16), (128, 4):
 _ = axes[1].set(xscale="log", xlabel="$h/E_J$", ylabel="share of modes in a resonance, $p_R$")
 
 # %% [markdown]
-# By this criterion $p$ goes about as the first power of $h/E_J$, not the second, and the resonances crowd onto
-# some of the modes, so $p_R$ is below the estimate for independent quadruplets. It does rise with $N$, which is
-# what the paper's argument needs.
+# Over this range, the longer chains agree with $p \propto (h/E_J)^2$. The resonances crowd onto some of the
+# modes, so $p_R$ is below the estimate for independent quadruplets. It does rise with $N$, which is what the
+# paper's argument needs. At $h/E_J = 0.01$ few modes of these chains are resonant: they are not macroscopic.
 #
 # ## 4. Resonances at weak coupling
 #

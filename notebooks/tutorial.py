@@ -32,7 +32,7 @@ from josephson.tables import as_text, rows
 scale = "paper"  # or "quick" or "tiny"; it sets whatever is None below
 network = "ring:32"  # of the single runs: a name like this one, or a file
 log_ratio = -1.0  # log₁₀(E_J/h) of the first run
-tolerance = 0.05
+tolerance = 0.02
 networks = None  # of the sweep: your edge-list files, or None for honeycomb.csv
 log_ratios = None  # values of log₁₀(E_J/h)
 seeds = None  # how many, or a list
@@ -102,6 +102,11 @@ for each in run, deep:
 # %%
 patient = one_run(log_ratio, t_final=10 * run.job.t_final, tolerance=tolerance)
 print(describe_run(patient).splitlines()[-1])
+print(f"Λ₁ = {patient.exponents[0]:.3g}, and the first run gave {run.exponents[0]:.3g}")
+
+# %% [markdown]
+# No single run can see a change that is slower than itself. Near an integrable limit, the honest error is the
+# spread over seeds.
 
 # %% [markdown]
 # ## A sweep on a network from a file

@@ -94,11 +94,13 @@ class PowerLaw:
         """The exponent alone, for a legend."""
         return "no fit" if np.isnan(self.exponent) else f"{self.exponent:.2f}".replace("-", "−")
 
+    @property
+    def with_margin(self) -> str:
+        return self.rounded + ("" if np.isnan(self.exponent) else f" ± {self.margin:.2f}".replace("nan", "?"))
+
     def __str__(self) -> str:
         note = f" ({self.n_unusable} unusable)" if self.n_unusable else ""
-        if np.isnan(self.exponent):
-            return f"no fit{note}"
-        return f"{self.exponent:.2f} ± {self.margin:.2f}{note}".replace("-", "−").replace("nan", "?")
+        return self.with_margin + note
 
 
 def fit_power_law(log_ratios: ArrayLike, values: ArrayLike, window: Sequence[float]) -> PowerLaw:

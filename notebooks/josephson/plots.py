@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import FixedLocator
 from numpy.typing import ArrayLike
 
 from .ensembles import Ensemble
@@ -149,7 +149,7 @@ def style_inset(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
     ax.set_title(title, fontsize=7, pad=2, loc="right")
     ax.set_xlabel(xlabel, fontsize=6, labelpad=0)
     ax.set_ylabel(ylabel, fontsize=7, labelpad=0)
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.yaxis.set_major_locator(FixedLocator(np.outer([0.1, 1, 10, 100], [1, 2, 5]).ravel().tolist()))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter("")
     ax.tick_params(labelsize=6, pad=1.5)

@@ -60,7 +60,7 @@ def _column(network: Network) -> int:
 
 
 _PAPER = ("ring:100", "ring:140", "square:10", "square:12", "cube:5", "cube:6")
-_QUICK = ("ring:24", "ring:32", "square:5", "square:6", "cube:3", "cube:4")
+_QUICK = ("ring:48", "ring:64", "square:5", "square:6", "cube:3", "cube:4")
 _TINY = ("ring:8", "ring:10", "square:3", "square:4", "lattice:2x2x3", "lattice:2x3x3")
 
 SCALES = {

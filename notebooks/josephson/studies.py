@@ -35,7 +35,7 @@ def _plan(
 
 def _pockets(name: str, ring: str, square: str, seeds: int, t: float) -> Plan:
     leading = {"n_exponents": 1, "t_transient": t / 2}
-    film = {"networks": ring, "log_ratios": (-2.2, 1.0), "t_final": t / 100, "vector_interval": t / 10**4}
+    film = {"networks": ring, "log_ratios": (-2.2, -1.4, 1.0), "t_final": t, "vector_interval": t / 50}
     ratios = (-3.0, -2.2, -1.4, -0.6, 0.2, 1.0, 1.8)
     variants = (leading | {"vector_interval": t / 10},)
     return _plan(name, (ring, square), ratios, seeds, t, variants=variants, singles=(leading | film,))
@@ -53,7 +53,7 @@ def _asymptote(name: str, square: str, seeds: int, t: float) -> Plan:
 
 def _tutorial(name: str, seeds: int, t: float) -> Plan:
     first = {"networks": "ring:32", "log_ratios": -1.0, "t_final": t}
-    singles = (first, first | {"log_ratios": 2.2}, first | {"t_final": 10 * t, "tolerance": 0.05})
+    singles = (first, first | {"log_ratios": 2.2}, first | {"t_final": 10 * t, "tolerance": 0.02})
     return _plan(name, (str(EXAMPLE_NETWORK),), (-2.0, -1.0, 0.0, 1.0), seeds, t, singles=singles)
 
 
@@ -73,7 +73,7 @@ _BEYOND = {
     ),
     "asymptote": (
         _asymptote("paper", "square:8", 3, 2e7),
-        _asymptote("quick", "square:4", 3, 1e6),
+        _asymptote("quick", "square:6", 3, 5e5),
         _asymptote("tiny", "square:3", 2, 1e4),
     ),
 }
