@@ -52,13 +52,16 @@ class Job:
                 f"n_exponents must be from 1 to N = {n}, or 2N = {2 * n} for all of them, not {k}"
             )
 
+        if whole("seed", self.seed, 0) >= 2**63:
+            raise ValueError(f"seed must be below 2⁶³, not {self.seed}")
+
         dt = _tidy(real("dt", self.dt, 0, above=True))
         tidied: dict[str, object] = {
             "log_ratio": tidy_log_ratio(self.log_ratio),
             "dt": dt,
             "t_final": _duration("t_final", self.t_final, dt),
             "t_transient": _duration("t_transient", self.t_transient, dt, may_be_zero=True),
-            "seed": whole("seed", self.seed, 0),
+            "seed": int(self.seed),
             "n_exponents": k,
         }
         if self.tolerance is not None:

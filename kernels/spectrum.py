@@ -104,11 +104,11 @@ class Spectrum:
     def until(self, time: float) -> "Spectrum":
         """The run as it stood at `time`, to see what a shorter one would give.
 
-        Early samples are sparse, so its estimators are interpolated. `peak_drifts` stay those of the whole run.
+        Early samples are sparse, so its estimators are interpolated. `peak_drifts` stay as they are.
         """
         if not self.times[0] <= time <= self.times[-1]:
             raise ValueError(f"time must be from {self.times[0]:g} to {self.times[-1]:g}, not {time!r}")
-        times = np.r_[self.times[self.times < time], time]
+        times: Floats = np.r_[self.times[self.times < time], time]
         growth = self.history * self.times[:, None]
         history = np.transpose([np.interp(times, self.times, column) for column in growth.T]) / times[:, None]
         order, seen = np.argsort(-time_average(times, history), kind="stable"), self.vector_times <= time

@@ -11,8 +11,8 @@
 # %% [markdown]
 # # Does the strong-coupling spectrum settle?
 #
-# The paper expects the rescaled spectrum $\bar\Lambda(\rho)$ to reach a fixed curve as $E_J/h \to \infty$, but
-# says that this limit is beyond its reach. Two artefacts could fake or hide it. A finite run leaves every
+# The paper expects the rescaled spectrum $\bar\Lambda(\rho)$ to reach a fixed curve as $E_J/h \to \infty$,
+# but says that this limit is beyond its reach. Two artefacts could fake or hide it. A finite run leaves every
 # exponent on a floor of about $\ln t / t$. A finite step adds a perturbation of its own, and shifts the
 # frequencies on which resonances depend.
 #
@@ -55,9 +55,8 @@ short = [Ensemble(e.name, tuple(run.until(run.times[-1] / 10) for run in e.runs)
 variants = {"first tenth": short, "whole run": long, "fourth order": control}
 
 for label in "whole run", "fourth order":
-    print(
-        f"{label}: energy drift up to {max(run.peak_drifts[0] for e in variants[label] for run in e.runs):.0e}"
-    )
+    drift = max(run.peak_drifts[0] for e in variants[label] for run in e.runs)
+    print(f"{label}: energy drift up to {drift:.0e}")
 
 # %% [markdown]
 # The mean of $\bar\Lambda$ sums up the shape without a fit. If the spectrum settles, the mean stops changing
@@ -121,7 +120,8 @@ study.table(points, "_spectra", digits=4)
 # %% [markdown]
 # How large is each effect? These are RMS distances between mean rescaled spectra: from the first tenth to the
 # whole run, from there to fourth order, and, at fourth order, from the previous log ratio. The last column is
-# the RMS spread over seeds. The spectrum has settled only where the change with the log ratio is down to that.
+# the RMS spread over seeds. The spectrum has settled only where the change with the log ratio is down to
+# that.
 
 
 # %%

@@ -200,7 +200,8 @@ for claim, chosen, column, bound in (
     ("Momentum drift ≤ 10⁻¹² in all runs", everything, 1, 1e-12),
 ):
     drifts = np.array([run.peak_drifts[column] for e in chosen for run in e.runs])
-    value = f"worst {drifts.max():.1e}, median {np.median(drifts):.1e}; {np.sum(drifts > bound)} of {len(drifts)} over"
+    value = f"worst {drifts.max():.1e}, median {np.median(drifts):.1e}; "
+    value += f"{np.sum(drifts > bound)} of {len(drifts)} over"
     record(
         claim,
         "The worst run meets it (within 3 times)",
@@ -287,21 +288,23 @@ record(
 # %% [markdown]
 # ## How much ν depends on choices that the paper leaves open
 #
-# We change one choice at a time. Here ± is a standard error from resampling the seeds (jackknife).
+# We change one choice at a time. Here ± is a standard error from resampling the seeds (jackknife). The last
+# choice concerns the fit itself: its residual often has two minima, and we follow the one with the smaller α.
 
 # %%
 choices = {
-    "as above": (weak, False, "average"),
-    "ρ = (i − 1)/(N − 1)": (weak, True, "average"),
-    f"window to {plots.signed(round(weak[1] - 0.4, 6))}": ((weak[0], weak[1] - 0.4), False, "average"),
-    f"window to {plots.signed(round(weak[1] + 0.4, 6))}": ((weak[0], weak[1] + 0.4), False, "average"),
-    "growth estimator": (weak, False, "growth"),
+    "as above": (weak, {}, "average"),
+    "ρ = (i − 1)/(N − 1)": (weak, {"from_zero": True}, "average"),
+    f"window to {plots.signed(round(weak[1] - 0.4, 6))}": ((weak[0], weak[1] - 0.4), {}, "average"),
+    f"window to {plots.signed(round(weak[1] + 0.4, 6))}": ((weak[0], weak[1] + 0.4), {}, "average"),
+    "growth estimator": (weak, {}, "growth"),
+    "lower of two minima": (weak, {"any_alpha": True}, "average"),
 }
 sensitivity = []
-for choice, (window, from_zero, estimator) in choices.items():
+for choice, (window, how, estimator) in choices.items():
 
-    def nu(ensembles, window=window, from_zero=from_zero):
-        return fit_nu(ensembles, window, from_zero).exponent
+    def nu(ensembles, window=window, how=how):
+        return fit_nu(ensembles, window, **how).exponent
 
     for ensembles in series:
         chosen = [e.using(estimator) for e in ensembles]
@@ -322,7 +325,7 @@ for i, choice in enumerate(choices):
         [(row["nu"], row["nu_err"]) for row in sensitivity if row["choice"] == choice]
     )
     ax.errorbar(
-        np.arange(6) + 0.13 * (i - 2), nus, margins, fmt=plots.MARKERS[i], elinewidth=0.7, label=choice
+        np.arange(6) + 0.12 * (i - 2.5), nus, margins, fmt=plots.MARKERS[i], elinewidth=0.7, label=choice
     )
 ax.set_xticks(range(6), [plots.size_label(ensembles[0]) for ensembles in series])
 ax.set_ylabel(r"$\nu$")

@@ -11,14 +11,15 @@
 # %% [markdown]
 # # Does disorder turn long range into short range?
 #
-# At strong coupling the normal modes of a clean ring are extended, each couples to all others, and the rescaled
-# spectrum keeps its shape. Random bonds localise the modes. The paper proposes that this should move the ring
-# towards the short-range class, where $\beta$ in
+# At strong coupling the normal modes of a clean ring are extended, each couples to all others, and the
+# rescaled spectrum keeps its shape. Random bonds localise the modes. The paper proposes that this should move
+# the ring towards the short-range class, where $\beta$ in
 #
 # $$\bar\Lambda(\rho) = (1-\rho^\alpha)\,e^{-\beta\rho}$$
 #
-# diverges at the integrable limit. We multiply each bond by a uniform random factor within $1 \pm W$. Each seed
-# has its own bonds, so the spread includes that between samples. From stored runs this notebook takes seconds.
+# diverges at the integrable limit. We multiply each bond by a uniform random factor within $1 \pm W$. Each
+# seed has its own bonds, so the spread includes that between samples. From stored runs this notebook takes
+# seconds.
 
 # %%
 import matplotlib.pyplot as plt
@@ -51,8 +52,8 @@ network, ratios = study.one_network(), study.log_ratios()
 series = {w: study.sweep([network], disorder=w)[0] for w in parameters.numbers("strengths", strengths)}
 
 # %% [markdown]
-# First, are the modes localised at all? The participation ratio $1/\sum_i u_i^4$ of a normal mode $u$ counts the
-# sites that it covers. Long waves average over the disorder, so they stay extended for any $W$.
+# First, are the modes localised at all? The participation ratio $1/\sum_i u_i^4$ of a normal mode $u$ counts
+# the sites that it covers. Long waves average over the disorder, so they stay extended for any $W$.
 
 
 # %%
@@ -65,14 +66,12 @@ def mode_sizes(network):
 for w, ensembles in series.items():
     if w:  # a clean ring's modes are degenerate, and all extended
         sizes = np.concatenate([mode_sizes(run.job.network) for run in ensembles[0].runs])
-        print(
-            f"W = {w:g}: the median mode covers {np.median(sizes):.0f} of {ensembles[0].network.n_sites} sites"
-        )
+        print(f"W = {w:g}: the median mode covers {np.median(sizes):.0f} sites")
 
 # %% [markdown]
-# Besides β we use a measure that needs no fit: the mean of $\bar\Lambda$, which is $h_{KS}/N\Lambda_1$. It tends
-# to zero in the short-range class and stays finite in the long-range one. The finite-time floor can only raise
-# the small exponents, so at a crossed point the true mean is lower than shown.
+# Besides β we use a measure that needs no fit: the mean of $\bar\Lambda$, which is $h_{KS}/N\Lambda_1$. It
+# tends to zero in the short-range class and stays finite in the long-range one. The finite-time floor can
+# only raise the small exponents, so at a crossed point the true mean is lower than shown.
 
 # %%
 table = []

@@ -12,8 +12,8 @@
 # # Figure 1: rescaled Lyapunov spectra
 #
 # How does chaos fade as a network nears an integrable limit? Divide each exponent by the largest,
-# $\bar\Lambda_i = \Lambda_i/\Lambda_1$, and plot it against $\rho = i/N$. If all exponents shrink together the
-# curve stays put. If a few come to dominate, it bends down. The paper measures the bending by $\beta$ in
+# $\bar\Lambda_i = \Lambda_i/\Lambda_1$, and plot it against $\rho = i/N$. If all exponents shrink together
+# the curve stays put. If a few come to dominate, it bends down. The paper measures the bending by $\beta$ in
 #
 # $$\bar\Lambda(\rho) = (1-\rho^\alpha)\,e^{-\beta\rho},$$
 #
@@ -52,9 +52,9 @@ ratios = study.log_ratios([ratio for ratio in study.scale.log_ratios if abs(rati
 series = study.sweep(study.networks(study.scale.showcase), ratios)
 
 # %% [markdown]
-# Each mean spectrum gets an unweighted Levenberg–Marquardt fit. Then $\nu$ is the slope of $\log\beta$ against
-# $\log(E_J/h)$, with its 95% interval. A shape counts as resolved when exponents that are still on the
-# finite-time floor make up at most a tenth of the sum.
+# Each mean spectrum gets an unweighted Levenberg–Marquardt fit. Then $\nu$ is the slope of $\log\beta$
+# against $\log(E_J/h)$, with its 95% interval. A shape counts as resolved when exponents that are still on
+# the finite-time floor make up at most a tenth of the sum.
 
 # %%
 fits = {e: fit_ensemble(e, rho_from_zero) for ensembles in series for e in ensembles}

@@ -100,9 +100,9 @@ study.table(points)
 study.table(slopes, "_slopes")
 
 # %% [markdown]
-# Open and solid markers that coincide show that $\Lambda_1$ does not depend on size. A slope that differs from
-# 2/3 may be a failure of the law or a window that is not yet asymptotic; the slope between neighbouring points
-# tells them apart, since it should tend to 2/3 towards the left.
+# Open and solid markers that coincide show that $\Lambda_1$ does not depend on size. A slope that differs
+# from 2/3 may be a failure of the law or a window that is not yet asymptotic; the slope between neighbouring
+# points tells them apart, since it should tend to 2/3 towards the left.
 
 # %%
 local = []

@@ -47,7 +47,8 @@ series = study.sweep()
 
 # %% [markdown]
 # The coefficients come from a fit to the mean spectrum. Their ribbons are the standard deviation over fits to
-# each seed alone.
+# each seed alone. The residual often has a second minimum, with α above 3 and β larger by about 2. We follow
+# the one with the smaller α, so a difference in β of that order should not be taken as physics.
 
 # %%
 columns = (

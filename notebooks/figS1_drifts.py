@@ -95,6 +95,6 @@ study.save(figure)
 study.table(points, digits=4)
 
 # %% [markdown]
-# A symplectic integrator keeps a nearby energy almost exactly, so $\varepsilon_H$ should wobble at a level set
-# by $dt^2$ and not grow. It keeps the momentum exactly, so $\varepsilon_P$ is pure rounding error, which adds
-# up like a random walk, as $\sqrt t$. A gap in a curve is a sample at which the drift was exactly zero.
+# A symplectic integrator keeps a nearby energy almost exactly, so $\varepsilon_H$ should wobble at a level
+# set by $dt^2$ and not grow. It keeps the momentum exactly, so $\varepsilon_P$ is pure rounding error, which
+# adds up like a random walk, as $\sqrt t$. A gap in a curve is a sample at which the drift was exactly zero.

@@ -15,9 +15,9 @@
 #
 # $$\Lambda_i(t) = \frac1t \sum_{\text{factorisations}} \ln R_{ii}.$$
 #
-# It levels off if the direction grows exponentially, and falls about as $1/t$ if not. Far from both integrable
-# limits all should level off, except the two that belong to energy and momentum, and every seed should give
-# the same spectrum. From stored runs this notebook takes seconds.
+# It levels off if the direction grows exponentially, and falls about as $1/t$ if not. Far from both
+# integrable limits all should level off, except the two that belong to energy and momentum, and every seed
+# should give the same spectrum. From stored runs this notebook takes seconds.
 
 # %%
 import numpy as np
@@ -55,8 +55,8 @@ study.table((row for e in ensembles for run in e.runs for row in history_rows(ru
 
 # %% [markdown]
 # An exponent is *resolved*, and coloured, if over the second half of the run its direction grew at least a
-# hundredfold, at no less than half its average rate. The two zeros show as the product $\Lambda_i t$, the total
-# number of e-folds, staying of order ten while the next exponent's is far larger.
+# hundredfold, at no less than half its average rate. The two zeros show as the product $\Lambda_i t$, the
+# total number of e-folds, staying of order ten while the next exponent's is far larger.
 
 # %%
 table = []

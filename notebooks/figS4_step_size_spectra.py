@@ -89,7 +89,8 @@ study.table(points, digits=4)
 
 # %% [markdown]
 # Circles stand at some of the exponents only. Rescaling hides any change that is common to all exponents, so
-# the table gives the ratio of the two values of $\Lambda_1$ beside the largest gap between the rescaled spectra.
+# the table gives the ratio of the two values of $\Lambda_1$ beside the largest gap between the rescaled
+# spectra.
 
 # %%
 print(as_text(changes))

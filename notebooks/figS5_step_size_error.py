@@ -17,7 +17,8 @@
 # $$\varepsilon_1^2 = \frac1N\sum_i (\bar\Lambda_i' - \bar\Lambda_i)^2, \qquad
 # \varepsilon_2^2 = \frac1N\sum_i \left[\sigma(\bar\Lambda_i')^2 + \sigma(\bar\Lambda_i)^2\right].$$
 #
-# It finds $\varepsilon_1 < \varepsilon_2$, except near $E_J/h = 1$. From stored runs this notebook takes seconds.
+# It finds $\varepsilon_1 < \varepsilon_2$, except near $E_J/h = 1$. From stored runs this notebook takes
+# seconds.
 
 # %%
 import matplotlib.pyplot as plt
@@ -72,8 +73,8 @@ study.save(figure)
 study.table(table)
 
 # %% [markdown]
-# This is a lenient test. $\varepsilon_2$ is the spread of single runs and $\varepsilon_1$ compares means of $n$,
-# so with no effect of the step at all, $\varepsilon_1 \approx \varepsilon_2/\sqrt n$. Where
+# This is a lenient test. $\varepsilon_2$ is the spread of single runs and $\varepsilon_1$ compares means of
+# $n$, so with no effect of the step at all, $\varepsilon_1 \approx \varepsilon_2/\sqrt n$. Where
 # $\varepsilon_1 > \varepsilon_2$ the effect is real, and $\varepsilon_1$ is its size. $\varepsilon_2$ needs
 # two seeds or more.
 

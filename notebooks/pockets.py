@@ -135,8 +135,8 @@ study.table(pixels, "_pictures")
 # ## How many sites, and are they the resonant ones?
 #
 # For each run we average over the snapshots: $P$, the share of sites on resonant bonds, and the share of the
-# vector's weight on those sites. If the vector ignored resonances, the two shares would be equal. Error bars are
-# standard deviations over seeds.
+# vector's weight on those sites. If the vector ignored resonances, the two shares would be equal. Error bars
+# are standard deviations over seeds.
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(plots.PAGE, 2.6))

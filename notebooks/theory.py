@@ -69,9 +69,9 @@ def draw(panel, label, x, y, **style):
 # %% [markdown]
 # ## 1. One parameter: the rescaling map
 #
-# If $q(t), p(t)$ is an orbit at $(E_J, h)$, then $\tilde q(\tau) = q(\tau/\mu)$, $\tilde p(\tau) = p(\tau/\mu)/\mu$
-# is an orbit at $(E_J, h)/\mu^2$. It is the same motion, $\mu$ times slower. (The paper writes $q(\mu t)$ on
-# the right, where $\tau = \mu t$ calls for $q(t)$.)
+# If $q(t), p(t)$ is an orbit at $(E_J, h)$, then $\tilde q(\tau) = q(\tau/\mu)$,
+# $\tilde p(\tau) = p(\tau/\mu)/\mu$ is an orbit at $(E_J, h)/\mu^2$. It is the same motion, $\mu$ times
+# slower. (The paper writes $q(\mu t)$ on the right, where $\tau = \mu t$ calls for $q(t)$.)
 
 
 # %%
@@ -92,8 +92,9 @@ print("The rescaled orbit", mismatch(np.r_[slow_q, mu * slow_p], np.r_[q, p]))
 
 # %% [markdown]
 # So every rate has the form $\Lambda = \sqrt h\, f(E_J/h)$. With $f \propto (E_J/h)^{2/3}$, raising $h$ at
-# $E_J = 1$ gives $\Lambda \propto h^{1/2 - 2/3} = h^{-1/6}$, the law of Casetti, Clementi and Pettini. Here is
-# our $\Lambda_1$ for $E_J/h \le 0.1$, read both ways. The two slopes must sum to 1/2, and the law has them at 0.67 and −0.17.
+# $E_J = 1$ gives $\Lambda \propto h^{1/2 - 2/3} = h^{-1/6}$, the law of Casetti, Clementi and Pettini. Here
+# is our $\Lambda_1$ for $E_J/h \le 0.1$, read both ways. The two slopes must sum to 1/2, and the law has them
+# at 0.67 and −0.17.
 
 # %%
 table = []
@@ -115,14 +116,14 @@ print(as_text(table))
 # %% [markdown]
 # ## 2. Strong coupling: a β-FPUT chain of normal modes
 #
-# For small angles $1 - \cos x = x^2/2 - x^4/24 + O(x^6)$. The paper diagonalises the quadratic part for a chain
-# with **fixed ends**, although it simulates a ring and open lattices:
+# For small angles $1 - \cos x = x^2/2 - x^4/24 + O(x^6)$. The paper diagonalises the quadratic part for a
+# chain with **fixed ends**, although it simulates a ring and open lattices:
 #
 # $$Q_k = \sqrt{\tfrac{2}{N+1}} \sum_n q_n \sin\frac{\pi n k}{N+1}, \qquad
 # \Omega_k = 2\sqrt{E_J}\,\sin\frac{\pi k}{2(N+1)}.$$
 #
-# A ring has $2\sqrt{E_J}\sin(\pi k/N)$ and an open chain $2\sqrt{E_J}\sin(\pi k/2N)$, for $k$ from 0. Both have
-# the zero mode of the conserved momentum, which fixed ends lack.
+# A ring has $2\sqrt{E_J}\sin(\pi k/N)$ and an open chain $2\sqrt{E_J}\sin(\pi k/2N)$, for $k$ from 0. Both
+# have the zero mode of the conserved momentum, which fixed ends lack.
 
 # %%
 x = np.geomspace(0.05, 0.4, 8)
@@ -143,11 +144,11 @@ for name, network, period in ("Ring", Network.ring(n), n), ("Open chain", Networ
 # %% [markdown]
 # The quartic term couples the modes. The paper has
 #
-# $$\ddot Q_k + \Omega_k^2 Q_k = \frac{E_J}{12(N+1)} \sum_{l_1 l_2 l_3} \Omega_k\Omega_{l_1}\Omega_{l_2}\Omega_{l_3}
-# A_{k l_1 l_2 l_3} Q_{l_1} Q_{l_2} Q_{l_3},$$
+# $$\ddot Q_k + \Omega_k^2 Q_k = \frac{E_J}{12(N+1)} \sum_{l_1 l_2 l_3}
+# \Omega_k\Omega_{l_1}\Omega_{l_2}\Omega_{l_3} A_{k l_1 l_2 l_3} Q_{l_1} Q_{l_2} Q_{l_3},$$
 #
-# with a selection rule $A$ of four Kronecker deltas, two of them negative. Summing the product of four cosines
-# over the bonds gives us instead
+# with a selection rule $A$ of four Kronecker deltas, two of them negative. Summing the product of four
+# cosines over the bonds gives us instead
 #
 # $$B_{k l_1 l_2 l_3} = \sum_{\pm\pm\pm} \left[\delta_{k \pm l_1 \pm l_2 \pm l_3,\,0}
 # - \delta_{|k \pm l_1 \pm l_2 \pm l_3|,\,2(N+1)}\right],$$
@@ -179,13 +180,15 @@ for coupling in 1.0, 2.0:
         )
 
 # %% [markdown]
-# For action-angle form the paper sets $Q_k = \sqrt{2J_k}\sin\theta_k$, $P_k = \Omega_k\sqrt{2J_k}\cos\theta_k$.
-# That makes $J_k = E_k/\Omega_k^2$, while the canonical action is $E_k/\Omega_k$. With its $J_k$, at $E_J = 1$,
+# For action-angle form the paper sets $Q_k = \sqrt{2J_k}\sin\theta_k$,
+# $P_k = \Omega_k\sqrt{2J_k}\cos\theta_k$. That makes $J_k = E_k/\Omega_k^2$, while the canonical action is
+# $E_k/\Omega_k$. With its $J_k$, at $E_J = 1$,
 #
 # $$\dot J_k = \frac{c}{N+1} \sum_{l_1 l_2 l_3} B\, \Omega_{l_1}\Omega_{l_2}\Omega_{l_3}
 # \sqrt{J_k J_{l_1} J_{l_2} J_{l_3}}\, \cos\theta_k \sin\theta_{l_1}\sin\theta_{l_2}\sin\theta_{l_3},$$
 #
-# where it has $c = 1/12$. We get $\dot J_k = P_k F_k/\Omega_k^2$ from the site-by-site force $F$, and solve for $c$.
+# where it has $c = 1/12$. We get $\dot J_k = P_k F_k/\Omega_k^2$ from the site-by-site force $F$, and solve
+# for $c$.
 
 # %%
 actions, angles = rng.uniform(0.5, 1.5, n), rng.uniform(0, 2 * np.pi, n)
@@ -224,10 +227,11 @@ _ = axes[0].set(xscale="log", yscale="log", xlabel="$N$", ylabel="triples couple
 # %% [markdown]
 # ## 3. Resonances at strong coupling
 #
-# The paper puts the chance that one quadruplet is resonant at $p \sim (h/E_J)^2$, and that of a mode having at
-# least one at $p_R \approx 1 - e^{-pN^2}$. It states no criterion, so we take the usual one. Mode energies are
-# drawn from the Gibbs distribution. The process $k + l_1 \to l_2 + l_3$ is resonant if its first-order
-# correction to the amplitude of mode $k$, which is the force over $2\Omega_k|\Delta\Omega|$, exceeds that amplitude.
+# The paper puts the chance that one quadruplet is resonant at $p \sim (h/E_J)^2$, and that of a mode having
+# at least one at $p_R \approx 1 - e^{-pN^2}$. It states no criterion, so we take the usual one. Mode energies
+# are drawn from the Gibbs distribution. The process $k + l_1 \to l_2 + l_3$ is resonant if its first-order
+# correction to the amplitude of mode $k$, which is the force over $2\Omega_k|\Delta\Omega|$, exceeds that
+# amplitude.
 
 
 # %%
@@ -253,9 +257,8 @@ for size, n_states in (32, 64), (64, 16), (128, 4):
         fit_power_law(np.log10(energies), chance, (-2, 0)),
         1 - np.exp(-chance[-1] * len(states[0][0]) / size),
     )
-    print(
-        f"N = {size}: p ∝ (h/E_J) to the {law}. At h/E_J = 0.3, p_R = {modes_hit[-1]:.2f} against {independent:.2f}"
-    )
+    print(f"N = {size}: p ∝ (h/E_J) to the {law}.", end=" ")
+    print(f"At h/E_J = 0.3, p_R = {modes_hit[-1]:.2f} against {independent:.2f}")
 _ = axes[1].set(xscale="log", xlabel="$h/E_J$", ylabel="share of modes in a resonance, $p_R$")
 
 # %% [markdown]
@@ -266,10 +269,11 @@ _ = axes[1].set(xscale="log", xlabel="$h/E_J$", ylabel="share of modes in a reso
 # ## 4. Resonances at weak coupling
 #
 # A rotor's momentum gets a first-order correction $E_J/\Delta p$ from each of its $2d$ bonds. The paper's
-# $p_R \sim 2d\,E_J/h$ follows if a bond is resonant when that exceeds a typical momentum: $|\Delta p| < E_J/\sqrt h$.
-# For Gibbs states the prefactor is then $1/\sqrt{2\pi} = 0.40$. But a bond is a pendulum, and it is trapped inside its
-# separatrix over the wider range $\Delta p^2/4 < E_J(1 + \cos\Delta q)$, with a chance that goes as $\sqrt{E_J/h}$.
-# Two trapped bonds that share a site, the least that can be chaotic, bring back $E_J/h$.
+# $p_R \sim 2d\,E_J/h$ follows if a bond is resonant when that exceeds a typical momentum:
+# $|\Delta p| < E_J/\sqrt h$. For Gibbs states the prefactor is then $1/\sqrt{2\pi} = 0.40$. But a bond is a
+# pendulum, and it is trapped inside its separatrix over the wider range
+# $\Delta p^2/4 < E_J(1 + \cos\Delta q)$, with a chance that goes as $\sqrt{E_J/h}$. Two trapped bonds that
+# share a site, the least that can be chaotic, bring back $E_J/h$.
 
 # %%
 ratios = np.geomspace(1e-3, 3e-2, 6)
@@ -286,8 +290,8 @@ for label, chance in chances.items():
 _ = axes[2].set(xscale="log", yscale="log", xlabel="$E_J/h$", ylabel="chance per bond", ylim=(1e-4, 3))
 
 # %% [markdown]
-# Resonant bonds of density $p_R$ should lie $p_R^{-1/d} \propto (h/E_J)^{1/d}$ apart. We measure the mean distance
-# from each to the nearest other, by the paper's criterion, on periodic lattices of a million sites.
+# Resonant bonds of density $p_R$ should lie $p_R^{-1/d} \propto (h/E_J)^{1/d}$ apart. We measure the mean
+# distance from each to the nearest other, by the paper's criterion, on periodic lattices of a million sites.
 
 # %%
 for d, side in (1, 10**6), (2, 1000), (3, 100):
@@ -307,9 +311,9 @@ _ = axes[3].set(xscale="log", yscale="log", xlabel="$E_J/h$", ylabel="distance b
 # %% [markdown]
 # ## 5. Initial momenta
 #
-# The $\chi_s$ density is $x^{s-1}e^{-x^2/2}/[2^{s/2-1}\Gamma(s/2)]$; the paper's exponent lacks the minus sign.
-# Centred, such momenta have $h$ equal to half their variance, not 1, so we scale them. Undoing the centring and
-# scaling of the engine's own momenta should give back the $\chi_s$ law.
+# The $\chi_s$ density is $x^{s-1}e^{-x^2/2}/[2^{s/2-1}\Gamma(s/2)]$; the paper's exponent lacks the minus
+# sign. Centred, such momenta have $h$ equal to half their variance, not 1, so we scale them. Undoing the
+# centring and scaling of the engine's own momenta should give back the $\chi_s$ law.
 
 # %%
 x = np.linspace(0, 4.5, 200)
@@ -340,8 +344,8 @@ _ = axes[4].set(xlabel="$x$", ylabel="density")
 # $$\frac{h_{KS}}{N\Lambda_1} \approx \int_0^1 (1-\rho^\alpha)e^{-\beta\rho}\,d\rho
 # = M(1, 2, -\beta) - \frac{M(\alpha+1, \alpha+2, -\beta)}{\alpha+1}.$$
 #
-# The fitted points start at $\rho = 1/N$, so the integral exceeds their sum by about $1/2N$. That matters once
-# only a few exponents are large.
+# The fitted points start at $\rho = 1/N$, so the integral exceeds their sum by about $1/2N$. That matters
+# once only a few exponents are large.
 
 
 # %%

@@ -48,9 +48,9 @@ scheduler = None  # the address of a Dask scheduler
 # %% [markdown]
 # ## One run
 #
-# In your own code this is `josephson.spectrum("ring:32", -1.0, t_final=2e5)`. It loads the run if it is stored,
-# and otherwise computes and stores it. A notebook makes the same call through a `Study`, which fills in the
-# parameters above.
+# In your own code this is `josephson.spectrum("ring:32", -1.0, t_final=2e5)`. It loads the run if it is
+# stored, and otherwise computes and stores it. A notebook makes the same call through a `Study`, which fills
+# in the parameters above.
 
 # %%
 study = Study("tutorial", globals())
@@ -68,11 +68,11 @@ print(describe_run(run))
 # %% [markdown]
 # - **Λ₁** is the rate at which two nearby orbits part, in units where $h = 1$. Its inverse, the **Lyapunov
 #   time**, is how long the motion can be predicted.
-# - $N$ sites have $2N$ exponents in pairs $\pm\Lambda_i$, so `run.exponents` holds the $N$ that are not negative.
-#   The last two are zero, because energy and momentum are conserved.
+# - $N$ sites have $2N$ exponents in pairs $\pm\Lambda_i$, so `run.exponents` holds the $N$ that are not
+#   negative. The last two are zero, because energy and momentum are conserved.
 # - The **Kolmogorov–Sinai entropy** is their sum: the rate at which the network forgets its state.
-# - **α and β** fit the shape $\Lambda_i/\Lambda_1 = (1-\rho^\alpha)e^{-\beta\rho}$, with $\rho = i/N$. A large β
-#   means that a few directions are chaotic and most are nearly conserved.
+# - **α and β** fit the shape $\Lambda_i/\Lambda_1 = (1-\rho^\alpha)e^{-\beta\rho}$, with $\rho = i/N$. A
+#   large β means that a few directions are chaotic and most are nearly conserved.
 # - The **drifts** check the integrator. If the energy drift nears $10^{-2}$, lower `dt`.
 #
 # ## Has it converged?
@@ -96,8 +96,8 @@ for each in run, deep:
 
 # %% [markdown]
 # Three signs of convergence, then: the curves are flat, the two estimators agree, and `run.resolved` is true.
-# A `tolerance` makes the engine watch for them. It stops once no exponent moves by more than that share of Λ₁,
-# and warns if `t_final` comes first.
+# A `tolerance` makes the engine watch for them. It stops once no exponent moves by more than that share of
+# Λ₁, and warns if `t_final` comes first.
 
 # %%
 patient = one_run(log_ratio, t_final=10 * run.job.t_final, tolerance=tolerance)

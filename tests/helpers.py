@@ -1,5 +1,9 @@
 """Set-up that several test files share."""
 
+import csv
+import subprocess
+import sys
+import time
 from dataclasses import fields
 from pathlib import Path
 
@@ -28,3 +32,30 @@ def assert_identical(first, second):
     """Two spectra agree bit for bit."""
     for name in [field.name for field in fields(first) if field.name != "job"] + ["exponents"]:
         np.testing.assert_array_equal(getattr(first, name), getattr(second, name), err_msg=name)
+
+
+def josephson(*arguments, **options):
+    """Start a task as a user would, in a process group of its own."""
+    command = [sys.executable, "-m", "invoke", "--search-root", ROOT, *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, start_new_session=True, **pipes, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "what the test waits for did not happen"
+        time.sleep(0.02)
+    return found
+
+
+def rewrite(path, **changes):
+    """Change arrays in a stored file. None removes one."""
+    with np.load(path) as archive:
+        content = dict(archive) | changes
+    np.savez(path, **{name: array for name, array in content.items() if array is not None})
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))

@@ -119,7 +119,7 @@ BAD = {
     "t_final": [-1, 0, 0.05, np.nan, np.inf, "2e6", 1e300],
     "dt": [0, -0.2, np.nan, None],
     "log_ratio": [np.nan, np.inf, 400, "1"],
-    "seed": [-1, 0.5, None],
+    "seed": [-1, 0.5, None, 2**63],
     "integrator": ["euler", None],
     "t_transient": [-1, np.nan],
     "tolerance": [0, -1, 2],

@@ -32,7 +32,8 @@ def status(jobs: Sequence[Job], store: Store) -> str:
         times = {"CPU spent": cost.duration(used), "CPU left": cost.duration(rest)}
         table.append({"network": name, "dt": dt, **counts, **times})
         count, spent, left = count + stored, spent + used, left + rest
-    total = f"{count} of {len(jobs)} runs are in {paths.shown(store.folder)}, from {cost.duration(spent)} of CPU time."
+    total = f"{count} of {len(jobs)} runs are in {paths.shown(store.folder)}"
+    total += f", from {cost.duration(spent)} of CPU time."
     rest_text = (
         f" The other {len(jobs) - count} need about {cost.duration(left)}." if count < len(jobs) else ""
     )

@@ -30,7 +30,7 @@ from .workers import local_count
 Text = str | None
 
 HELP = {
-    "network": "ring:N, square:L, cube:L, lattice:AxB, torus:AxB, or a file (edge list, .npy matrix, .graphml)",
+    "network": "ring:N, square:L, cube:L, lattice:AxB, torus:AxB, or a file (edge list, .npy, .graphml)",
     "networks": "one or more, with commas between; each as in the spectrum task",
     "log_ratio": "log10(E_J/h)",
     "log_ratios": "values of log10(E_J/h), with commas between",
@@ -272,7 +272,7 @@ def lab(_: Context) -> None:
 @task
 def test(_: Context) -> None:
     """Run all tests, the notebooks' stored outputs among them."""
-    _in_checkout("pytest", "-q", "-n", "auto", "--dist", "loadgroup")
+    _in_checkout("pytest", "-q", "-n", "auto", "--dist", "loadscope")
 
 
 @task

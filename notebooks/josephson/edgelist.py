@@ -1,4 +1,4 @@
-"""A network from a file with two sites and an optional weight on each row. `docs/networks.md` has the rules."""
+"""A network from a file with two sites and an optional weight on each row. See `docs/networks.md`."""
 
 import math
 import re
@@ -55,10 +55,10 @@ def read_edge_list(path: Path, encoding: str | None = None) -> Network:
     labels = sorted({site for bond in bonds for site in bond.sites}, key=_natural)
     numbers = [site for site in labels if isinstance(site, int)]
     if len(numbers) == len(labels) and numbers[-1] - min(numbers[0], 1) >= len(numbers):
-        message = f"{path.name} skips some site numbers. The network has only the {len(labels)} sites that it lists."
+        message = f"{path.name} skips some site numbers. Only the {len(labels)} sites that it lists are used."
         warnings.warn(message, EdgeListWarning, stacklevel=2)
     if sheet.guessed_encoding and not all(str(label).isascii() for label in labels):
-        message = f"{path.name} is not UTF-8, so its site names were read as cp1252. If they look wrong, set encoding."
+        message = f"{path.name} is not UTF-8, so names were read as cp1252. If they look wrong, set encoding."
         warnings.warn(message, EdgeListWarning, stacklevel=2)
     index = {label: site for site, label in enumerate(labels)}
     pairs = [(index[a], index[b]) for a, b in weights]
@@ -73,11 +73,9 @@ def _split_preamble(sheet: Sheet) -> tuple[Line | None, list[Line]]:
         names = [cell for cell in line.cells if _SITE_WORD.fullmatch(cell)]
         words = not any(NUMBER.fullmatch(cell) for cell in line.cells)
         lone = len(lines) == 1 and all(len(name) == 1 for name in names)  # such as "a b"
-        if len(names) == 2 and words and all(mentions[name] <= 1 for name in names) and not lone:
-            if not any(
-                _is_bond(above, mentions) for above in lines[:i] if not sheet.spaced or _is_numbered(above)
-            ):
-                return line, lines[i + 1 :]
+        first = not any(_is_numbered(row) if sheet.spaced else _is_bond(row, mentions) for row in lines[:i])
+        if len(names) == 2 and words and first and not lone and all(mentions[name] <= 1 for name in names):
+            return line, lines[i + 1 :]
 
     numbered = 2 * sum(map(_is_numbered, lines[-100:])) >= len(lines[-100:])
     header = None
@@ -168,7 +166,7 @@ def _check_stray_names(bonds: list[_Bond]) -> None:
 def _check_decimal_marks(bonds: list[_Bond]) -> None:
     commas, points = ([b for b in bonds if mark in b.weight and NUMBER.fullmatch(b.weight)] for mark in ",.")
     if commas and points:
-        reason = f"{commas[0].weight} has a comma, but {points[0].weight} on line {points[0].line.number} has a point"
+        reason = f"{commas[0].weight} has a comma, but the weight on line {points[0].line.number} has a point"
         raise _Refusal(commas[0].line, f"{reason}: use one decimal mark")
     if commas and all(re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", bond.weight) for bond in commas):
         reason = f"the comma in {commas[0].weight} may mark decimals or thousands"

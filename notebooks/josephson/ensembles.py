@@ -13,7 +13,7 @@ from kernels.simd import Floats
 ESTIMATORS = ("average", "growth")
 
 UNRESOLVED_LIMIT = 0.1
-"""The shape of a spectrum is trusted while unresolved exponents make up no more than this share of its sum."""
+"""The shape of a spectrum is trusted while unresolved exponents make up at most this share of its sum."""
 
 
 @dataclass(frozen=True, eq=False)

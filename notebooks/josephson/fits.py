@@ -14,7 +14,7 @@ from kernels.simd import Floats
 from .ensembles import Ensemble, spread
 
 LARGEST_ALPHA = 1e3
-"""Where e^(−βρ) has died out before ρ^α matters, the data set no upper bound on α. It is then reported as this."""
+"""Where e^(−βρ) has died out before ρ^α matters, the data may not bound α. It is then cut off here."""
 
 
 def ansatz(rho: ArrayLike, alpha: float, beta: float) -> Floats:
@@ -34,20 +34,30 @@ class AnsatzFit:
         return bool(np.isfinite(self.rms))
 
 
-def fit_ansatz(rho: Floats, rescaled: Floats) -> AnsatzFit:
-    """Fit all points with ρ ≤ 1, equally weighted: the spread over seeds is zero at i = 1, so it cannot weigh."""
+def fit_ansatz(rho: Floats, rescaled: Floats, any_alpha: bool = False) -> AnsatzFit:
+    """Fit all points with ρ ≤ 1 at equal weights. (The spread over seeds is zero at i = 1.)
+
+    The residual often has two minima of nearly equal depth: one with α below about 1.5, and one with α above
+    3 and β larger by about 2. The lower of the two changes from point to point, which would make β jump. So
+    the fit starts from α = 1 and follows the first. With `any_alpha` it tries both and keeps the lower.
+    """
     x, y = rho[rho <= 1], rescaled[rho <= 1]
     if len(x) < 4 or not np.isfinite(y).all():
         return AnsatzFit()
+    fits = [_fit_from(alpha, x, y) for alpha in ((1.0, 6.0) if any_alpha else (1.0,))]
+    return min((fit for fit in fits if fit.ok), key=lambda fit: fit.rms, default=AnsatzFit())
 
+
+def _fit_from(alpha: float, x: Floats, y: Floats) -> AnsatzFit:
     def residuals(values: lmfit.Parameters) -> Floats:
         return ansatz(x, _alpha(values), values["beta"].value) - y
 
-    # From a large α the slope towards a smaller one is too flat to follow, so the search starts low.
-    start = lmfit.create_params(log_alpha=-0.1, beta=max(x[-1] / max(y.mean(), 1e-3) - 2, 0.5))
+    betas = np.sinh(np.linspace(-2, 7, 400))
+    beta = betas[np.argmin(np.sum(((1 - x**alpha) * np.exp(-np.outer(betas, x)) - y) ** 2, axis=1))]
+    start = lmfit.create_params(log_alpha=1 + np.log(alpha), beta=beta)
     with np.errstate(over="ignore", invalid="ignore"):
         try:
-            result = _minimise(residuals, start, xtol=1e-12, ftol=1e-14)
+            result = _minimise(residuals, start, xtol=1e-12, ftol=1e-14, factor=0.1)  # short first steps
         except ValueError:  # the model overflowed
             return AnsatzFit()
     if not result.success:
@@ -57,16 +67,17 @@ def fit_ansatz(rho: Floats, rescaled: Floats) -> AnsatzFit:
 
 
 def _alpha(values: lmfit.Parameters) -> float:
-    return float(min(np.exp(min(values["log_alpha"].value, 50)), LARGEST_ALPHA))
+    """The parameter is 1 + ln α: MINPACK's steps are relative, and would stall at ln 1 = 0."""
+    return float(np.exp(min(values["log_alpha"].value - 1, np.log(LARGEST_ALPHA))))
 
 
 def _minimise(residuals: Any, start: lmfit.Parameters, **tolerances: float) -> Any:
     return lmfit.minimize(residuals, start, method="leastsq", **tolerances)
 
 
-def fit_ensemble(ensemble: Ensemble, from_zero: bool = False) -> AnsatzFit:
+def fit_ensemble(ensemble: Ensemble, from_zero: bool = False, any_alpha: bool = False) -> AnsatzFit:
     """The fit to the mean rescaled spectrum, as in the paper. `from_zero` chooses the convention for ρ."""
-    return fit_ansatz(ensemble.rho(from_zero), ensemble.rescaled)
+    return fit_ansatz(ensemble.rho(from_zero), ensemble.rescaled, any_alpha)
 
 
 def fit_spread(ensemble: Ensemble) -> tuple[float, float]:
@@ -126,11 +137,11 @@ def fit_power_law(log_ratios: ArrayLike, values: ArrayLike, window: Sequence[flo
     return PowerLaw(float(slope.value), float(margin), float(result.params["intercept"].value), *counts)
 
 
-def fit_nu(ensembles: Sequence[Ensemble], window: Sequence[float], from_zero: bool = False) -> PowerLaw:
-    """β ∝ (E_J/h)^ν, over the ensembles of one network."""
+def fit_nu(ensembles: Sequence[Ensemble], window: Sequence[float], **choices: bool) -> PowerLaw:
+    """β ∝ (E_J/h)^ν, over the ensembles of one network. `choices` are those of `fit_ensemble`."""
     chosen = [e for e in ensembles if min(window) - 1e-9 <= e.log_ratio <= max(window) + 1e-9]
     return fit_power_law(
-        [e.log_ratio for e in chosen], [fit_ensemble(e, from_zero).beta for e in chosen], window
+        [e.log_ratio for e in chosen], [fit_ensemble(e, **choices).beta for e in chosen], window
     )
 
 

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -22,7 +22,7 @@ def history_figure(ensembles: Sequence[Ensemble], t_start: float) -> Figure:
     columns = max(len(ensemble.runs) for ensemble in ensembles)
     size = (min(PAGE, 1.2 + 2.2 * columns), 0.5 + 2.1 * len(ensembles))
     figure, axes = plt.subplots(len(ensembles), columns, figsize=size, sharey="row", squeeze=False)
-    used, titles = [], []
+    used, titles = list[Axes](), list[str]()
     for row, ensemble in zip(axes, ensembles, strict=True):
         for spare in row[len(ensemble.runs) :]:
             spare.remove()
@@ -41,17 +41,20 @@ def history_keys() -> list[Line2D]:
 
 
 def draw_histories(figure: Figure, axes: Sequence[Axes], runs: Sequence[Spectrum], t_start: float) -> None:
-    """The size of every running exponent, a panel per run: coloured by its final value, or dotted and grey."""
+    """The size of every running exponent, a panel per run: coloured by its final value, or else dotted."""
     sizes = np.abs([run.exponents for run in runs])
     resolved = np.array([run.resolved for run in runs])
     coloured = sizes[resolved] if resolved.any() else sizes
     norm = LogNorm(coloured.min() / 1.01, coloured.max())
+    colours = ListedColormap(
+        plt.colormaps["viridis"](np.linspace(0, 0.88, 256))
+    )  # pale yellow would not show
     for ax, run, size in zip(axes, runs, sizes, strict=True):
         shown = run.times >= min(t_start, run.times[-1] / 10)
         times, history = run.times[shown], np.abs(run.history[shown]).T
         curves = np.stack(np.broadcast_arrays(times, history), axis=-1)
         lines = LineCollection(
-            list(curves[run.resolved]), array=size[run.resolved], norm=norm, linewidths=0.4
+            list(curves[run.resolved]), array=size[run.resolved], norm=norm, cmap=colours, linewidths=0.45
         )
         ax.add_collection(lines)
         ax.plot(times, history[~run.resolved].T, color="0.35", linestyle=(0, (1, 1)), linewidth=0.6)

@@ -12,7 +12,7 @@ _INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
 
 
 def injected(inputs: Sequence[str]) -> set[str]:
-    """The names that papermill has set, given the cells run so far. A name that no cell declares is an error."""
+    """The names that papermill has set, given the cells run so far. One that no cell declares is an error."""
     declared = {name for cell in inputs if not cell.startswith(_INJECTED) for name in _assigned(cell)}
     given = _assigned(
         next((cell for cell in reversed(inputs) if cell.startswith(_INJECTED)), ""), strict=True

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
@@ -34,7 +35,7 @@ def use_style() -> None:
             "font.size": 8,
             "axes.titlesize": 8,
             "axes.linewidth": 0.6,
-            "axes.prop_cycle": mpl.cycler(color=PALETTE),
+            "axes.prop_cycle": cycler(color=PALETTE),
             "lines.linewidth": 1.0,
             "lines.markersize": 3.5,
             "lines.markeredgewidth": 0.7,
@@ -49,10 +50,9 @@ def use_style() -> None:
             "pdf.fonttype": 42,
         }
     )
-    for axis in ("xtick", "ytick"):
-        mpl.rc(axis, direction="in", labelsize=7)
-        mpl.rc(f"{axis}.major", size=2.5, width=0.6)
-        mpl.rc(f"{axis}.minor", size=1.3, width=0.4)
+    mpl.rc(("xtick", "ytick"), direction="in", labelsize=7)
+    mpl.rc(("xtick.major", "ytick.major"), size=2.5, width=0.6)
+    mpl.rc(("xtick.minor", "ytick.minor"), size=1.3, width=0.4)
 
 
 def size_label(ensemble: Ensemble) -> str:
@@ -73,7 +73,7 @@ def signed(value: float) -> str:
 
 def shades(log_ratios: Sequence[float]) -> dict[float, Any]:
     """Reds at weak coupling and blues at strong, darker towards each integrable limit."""
-    colours = {}
+    colours: dict[float, Any] = {}
     for scheme, side in (
         ("YlOrRd", [r for r in log_ratios if r <= 0]),
         ("YlGnBu", [r for r in log_ratios if r > 0]),
@@ -99,7 +99,8 @@ def draw_spectrum(ax: Axes, ensemble: Ensemble, colour: Any, from_zero: bool = F
     style = {"linewidth": 1.3, "color": colour} | style
     ax.plot(rho, np.where(resolved, mean, np.nan), **style)
     touching = np.convolve(~resolved, [1, 1, 1])[1:-1] > 0
-    ax.plot(rho, np.where(touching, mean, np.nan), **style | {"linestyle": (0, (1, 1)), "label": None})
+    style.update(linestyle=(0, (1, 1)), label=None)
+    ax.plot(rho, np.where(touching, mean, np.nan), **style)
     ax.set(
         xlim=(0, 1), ylim=(-0.03, 1.03), xticks=[0, 0.5, 1], xticklabels=["0", "0.5", "1"], yticks=[0, 0.5, 1]
     )
@@ -113,7 +114,11 @@ def draw_points(ax: Axes, x: ArrayLike, y: ArrayLike, resolved: ArrayLike, **sty
     crossed = ~np.asarray(resolved, dtype=bool) & ~lost
     ax.plot(xs[crossed], ys[crossed], "kx", markersize=1.5 * line.get_markersize(), markeredgewidth=0.5)
     if lost.any():
-        edge = {"transform": ax.get_xaxis_transform(), "clip_on": False, "color": line.get_color()}
+        edge: dict[str, Any] = {
+            "transform": ax.get_xaxis_transform(),
+            "clip_on": False,
+            "color": line.get_color(),
+        }
         ax.plot(xs[lost], np.zeros(lost.sum()), "v", label="no usable value", **edge)
 
 
@@ -158,7 +163,8 @@ def style_inset(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
 
 def key(label: str, **style: Any) -> Line2D:
     """An entry for a legend."""
-    return Line2D([], [], label=label, **{"color": "black"} | style)
+    style.setdefault("color", "black")
+    return Line2D([], [], label=label, **style)
 
 
 def cross_key(label: str = "unresolved") -> Line2D:

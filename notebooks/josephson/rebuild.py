@@ -77,7 +77,16 @@ def _execute(name: str, target: Path, values: dict[str, Any], in_place: bool) ->
         source, result, settings = (Path(folder, file) for file in ("in.ipynb", "out.ipynb", "values.yaml"))
         jupytext.write(jupytext.read(script), source)
         settings.write_text(yaml.safe_dump(values))
-        command = [sys.executable, "-m", "papermill", source, result, "-f", settings, "--no-progress-bar"]
+        command: list[Any] = [
+            sys.executable,
+            "-m",
+            "papermill",
+            source,
+            result,
+            "-f",
+            settings,
+            "--no-progress-bar",
+        ]
         options = ["--no-request-save-on-cell-execute", "--autosave-cell-every", "0"]
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "JUPYTER_PREFER_ENV_PATH": "1"}
         ended = subprocess.run([*command, *options], capture_output=True, text=True, env=environment)

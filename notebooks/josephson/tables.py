@@ -22,7 +22,7 @@ def rows(**columns: Any) -> list[dict[str, Any]]:
 
 
 def write_csv(path: Path, table: Iterable[Row], digits: int = 6) -> None:
-    """UTF-8, with a header. A value that is missing or NaN is an empty field, and true and false are 1 and 0."""
+    """UTF-8, with a header. A missing value or NaN is an empty field, and true and false are 1 and 0."""
     lines, text = list(table), io.StringIO()
     writer = csv.DictWriter(text, _columns(lines), lineterminator="\n")
     writer.writeheader()

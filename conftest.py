@@ -1,0 +1,12 @@
+"""Tests write nothing into the checkout: tables and figures go to a folder that is thrown away."""
+
+import os
+import tempfile
+
+_output = tempfile.TemporaryDirectory()
+os.environ["JOSEPHSON_OUTPUT"] = _output.name
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_unconfigure():
+    _output.cleanup()
