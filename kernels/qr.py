@@ -1,10 +1,14 @@
 """QR factorisation of a frame of tangent vectors: Cholesky where it is safe, Householder otherwise."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
-from .simd import Floats
+from .jit import compiled_for, kernel
+from .simd import SITE_LANES, Floats, fma, load, store
 
 SAFE_CONDITION = 3e7
 """Cholesky QR squares the condition number, so it breaks down near 1/√ε = 7·10⁷."""
@@ -22,8 +26,7 @@ def orthonormalise(frame: Floats) -> tuple[Floats, float]:
     norms = np.sqrt(gram.diagonal())
     factor, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True)
     if not failed:
-        inverse, failed = lapack.dtrtri(factor, lower=True)
-    if not failed:
+        inverse = _inverse(factor)
         # Scaling the columns is harmless, so this is ‖R⁻¹‖ for unit columns, in the Frobenius norm.
         condition = float(np.sqrt(np.einsum("ij,ij->j", inverse, inverse) @ norms**2))
         if condition < SAFE_CONDITION:
@@ -33,3 +36,42 @@ def orthonormalise(frame: Floats) -> tuple[Floats, float]:
     q, r = linalg.qr(frame, mode="economic", check_finite=False)
     frame[:] = q * np.sign(r.diagonal())
     return np.log(np.abs(r.diagonal())), SAFE_CONDITION
+
+
+def _inverse(lower: Floats) -> Floats:
+    """Of a Cholesky factor in Fortran order. On small ones OpenBLAS takes three times as long as we do."""
+    k = len(lower)
+    if not len(SITE_LANES) <= k <= 256:
+        return lapack.dtrtri(lower, lower=True)[0]
+    inverse, unit = np.zeros((k, k)), np.zeros(2 * k)
+    unit[k] = 1
+    _compiled_inversion()(lower.T, inverse, unit)
+    return inverse.T
+
+
+@cache
+def _compiled_inversion() -> Any:
+    return compiled_for(_invert_upper, np.zeros((2, 2)), np.zeros((2, 2)), np.zeros(2))
+
+
+def _invert_upper(r: Floats, x: Floats, unit: Floats) -> None:
+    """Solve r x = 1 by back substitution, a vector of columns at a time. The last overlaps its neighbour."""
+    k, width = len(r), len(SITE_LANES)
+    for start in range(0, k, width):
+        column = min(start, k - width)
+        for i in range(column + width - 1, -1, -1):
+            a = load(unit, k - i + column, SITE_LANES)
+            b = c = d = 0.0 * a  # four sums, so that none waits for the one before
+            m = column + width - 1
+            while m - 3 > i:
+                a, b = _less(a, r, x, i, m, column), _less(b, r, x, i, m - 1, column)
+                c, d = _less(c, r, x, i, m - 2, column), _less(d, r, x, i, m - 3, column)
+                m -= 4
+            for rest in range(m, i, -1):
+                a = _less(a, r, x, i, rest, column)
+            store(x, i * k + column, ((a + b) + (c + d)) * (1 / r[i, i]))
+
+
+@kernel
+def _less(total: Any, r: Floats, x: Floats, i: int, m: int, column: int) -> Any:
+    return fma(-r[i, m], load(x, m * len(x) + column, SITE_LANES), total)

@@ -31,7 +31,7 @@ GROWTH_LIMIT = 1e5
 """Factorise when the frame's norm has grown this much, to a condition number of about 10⁶.
 
 Each factorisation adds a random error to the summed logarithms, in proportion to the growth. A running
-exponent divides that sum by t, so the limit starts lower and rises as √t: the error stays below 10⁻⁹."""
+exponent divides that sum by t, so the limit starts lower and rises as √t. `docs/method.md` has the errors."""
 
 ENERGY_LIMIT = 0.05
 """A run whose relative energy error passes this is stopped as unstable."""

@@ -50,9 +50,8 @@ def use_style() -> None:
             "pdf.fonttype": 42,
         }
     )
-    mpl.rc(("xtick", "ytick"), direction="in", labelsize=7)
-    mpl.rc(("xtick.major", "ytick.major"), size=2.5, width=0.6)
-    mpl.rc(("xtick.minor", "ytick.minor"), size=1.3, width=0.4)
+    ticks = {"direction": "in", "labelsize": 7, "major.size": 2.5, "major.width": 0.6, "minor.size": 1.3}
+    plt.style.use({f"{axis}tick.{name}": value for axis in "xy" for name, value in ticks.items()})
 
 
 def size_label(ensemble: Ensemble) -> str:

@@ -41,7 +41,7 @@ def plot_run(run: Spectrum, path: Path) -> None:
         f"{plots.plain(job.network.name)}, {plots.LOG_RATIO} = {plots.signed(job.log_ratio)}, seed {job.seed}"
     )
     with atomic_write(path) as file:
-        figure.savefig(file, format=path.suffix[1:])
+        figure.savefig(file, format=path.suffix[1:], dpi=170)
     plt.close(figure)
 
 

@@ -8,13 +8,15 @@ import sys
 import tempfile
 from collections.abc import Iterator
 
+import numpy as np
+
 from kernels import Job, Network, Simulation
 
 from . import rivals
 from .rivals import Timer, seconds
 
 Rows = Iterator[list[str]]
-REPEATS = 3
+ROUNDS = 5
 
 
 def _whole_run(job: Job) -> Timer:
@@ -30,7 +32,7 @@ def _qr_share(job: Job) -> float:
 
 
 def speed() -> Rows:
-    """Whole runs beside three yardsticks, timed in turns; the best of three for each."""
+    """Whole runs beside three yardsticks, timed in turns. Each ratio is the median over the rounds."""
     yield [
         "Network",
         "log₁₀(E_J/h)",
@@ -42,18 +44,18 @@ def speed() -> Rows:
     ]
     for network in (Network.ring(140), Network.square(12), Network.cube(5)):
         for log_ratio in (-2.2, 0.0, 2.2):
-            job = Job(network, log_ratio, t_final=6e4)
+            job = Job(network, log_ratio, t_final=4e4)
             timers = (
                 _whole_run(job),
                 rivals.pynamicalsys(job),
                 rivals.papers_protocol(job),
                 rivals.dgemm(job),
             )
-            rounds = [[timer() if timer else 0.0 for timer in timers] for _ in range(REPEATS)]
-            ours, library, paper, product = (min(times) for times in zip(*rounds, strict=True))
-            ratios = [f"{library / ours:.0f}" if library else "not installed", f"{paper / ours:.0f}"]
-            timing = [f"{ours * 1e6:.1f}", f"{_qr_share(job):.0%}"]
-            yield [network.name, f"{log_ratio:g}", *timing, *ratios, f"{product / ours:.0%}"]
+            rounds = np.array([[timer() if timer else 0.0 for timer in timers] for _ in range(ROUNDS)])
+            library, paper, product = np.median(rounds[:, 1:] / rounds[:, :1], axis=0)
+            ratios = [f"{library:.0f}" if library else "not installed", f"{paper:.0f}", f"{product:.0%}"]
+            timing = [f"{np.median(rounds[:, 0]) * 1e6:.1f}", f"{_qr_share(job):.0%}"]
+            yield [network.name, f"{log_ratio:g}", *timing, *ratios]
 
 
 def scaling() -> Rows:

@@ -21,7 +21,7 @@ def seconds(call: Callable[[], object]) -> float:
 
 def dgemm(job: Job) -> Timer:
     """The time in which a large matrix product does the 8(d + 1)N² flop that we count for a step."""
-    size = 1500
+    size = 2400  # long enough to meet the same disturbances as the other timers
     a, out = np.random.default_rng(0).random((size, size)), np.zeros((size, size))
     flop = 8 * (job.network.dimension + 1) * job.network.n_sites**2
     return lambda: seconds(lambda: np.matmul(a, a, out=out)) * flop / (2 * size**3)
