@@ -111,7 +111,7 @@ bottom[1].set(xlabel=plots.LOG_RATIO, ylabel=r"$\Lambda_1$", yscale="log")
 bottom[2].set(xlabel=plots.LOG_RATIO, ylabel=r"mean of $\bar\Lambda$")
 titles = [f"{plots.size_label(e)}, log ratio {plots.signed(e.log_ratio)}" for e in long]
 plots.label_panels([*top, *bottom], [*titles, "fourth order", "", ""])
-keys = [*bottom[1].get_legend_handles_labels()[0], plots.dotted_key(), plots.cross_key()]
+keys = [*bottom[1].get_legend_handles_labels()[0], plots.dotted_key(), plots.cross_key("unresolved point")]
 below.legend(handles=keys, loc="outside lower center", ncols=5)
 study.save(figure)
 study.table(table)

@@ -100,7 +100,7 @@ for ax, ratio in zip(axes[0], shown, strict=True):
 panels = {
     "lambda1": (r"$\Lambda_1$", "log"),
     "beta": (r"$\beta$", "linear"),
-    "mean": (r"mean of $\bar\Lambda$", "log"),
+    "mean": (r"mean of $\bar\Lambda$", "linear"),
 }
 for ax, (name, (label, spacing)) in zip(axes[1], panels.items(), strict=True):
     ax.set(xlabel=plots.LOG_RATIO, ylabel=label, yscale=spacing)
@@ -115,7 +115,11 @@ keys = [
     plots.key(f"$W$ = {w:g}", color=plots.PALETTE[i % 6], marker=plots.MARKERS[i % 6])
     for i, w in enumerate(series)
 ]
-figure.legend(handles=[*keys, plots.dotted_key(), plots.cross_key()], loc="outside lower center", ncols=5)
+figure.legend(
+    handles=[*keys, plots.dotted_key(), plots.cross_key("unresolved point")],
+    loc="outside lower center",
+    ncols=5,
+)
 plots.label_panels(axes, [f"{plots.LOG_RATIO} = {plots.signed(ratio)}" for ratio in shown] + [""] * 3)
 study.save(figure)
 study.table(table)

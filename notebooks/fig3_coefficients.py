@@ -69,7 +69,12 @@ study.table(row for table in tables for row in table)
 # %%
 n_panels = (len(series) + 1) // 2
 figure, axes = plt.subplots(
-    2, n_panels, figsize=(max(plots.PAGE * n_panels / 3, plots.COLUMN), 3.6), sharex=True, squeeze=False
+    2,
+    n_panels,
+    figsize=(max(plots.PAGE * n_panels / 3, plots.COLUMN), 3.6),
+    sharex=True,
+    sharey="row",
+    squeeze=False,
 )
 for i, (ensembles, table) in enumerate(zip(series, tables, strict=True)):
     style = plots.pair_style(i) | {"color": plots.PALETTE[i % 2], "label": plots.size_label(ensembles[0])}

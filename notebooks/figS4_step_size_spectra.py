@@ -83,7 +83,11 @@ plots.label_panels(
     axes, [f"{plots.size_label(row[0])}, {regime}" for row in fine for regime in ("weak", "strong")]
 )
 keys = [plots.key(f"$dt$ = {a.job.dt:g}"), plots.key(f"$dt$ = {b.job.dt:g}", **style | {"color": "black"})]
-figure.legend(handles=[*keys, plots.dotted_key(), plots.cross_key()], loc="outside lower center", ncols=4)
+figure.legend(
+    handles=[*keys, plots.dotted_key(), plots.cross_key("unresolved point")],
+    loc="outside lower center",
+    ncols=4,
+)
 study.save(figure)
 study.table(points, digits=4)
 

@@ -266,7 +266,9 @@ def lab(_: Context) -> None:
         raise ValueError("JupyterLab is not installed: pip install 'josephson-lyapunov[lab]'")
     make_openable() if paths.CHECKOUT else copy_notebooks(Path("notebooks"))
     os.chdir(paths.home())
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", "--ServerApp.preferred_dir=notebooks"])
+    os.execv(
+        sys.executable, [sys.executable, "-m", "jupyterlab", "--FileContentsManager.preferred_dir=notebooks"]
+    )
 
 
 @task

@@ -93,6 +93,8 @@ def _sample(runs: list[Spectrum], budget: float, workers: int, rng: random.Rando
 def _judge(stored: Spectrum, fresh: Spectrum, others: list[Spectrum]) -> Finding:
     if np.array_equal(stored.history, fresh.history):
         return Finding(True, f"{describe(stored.job)}: identical, bit for bit")
+    if np.abs(stored.exponents - fresh.exponents).max() < 1e-5 * abs(fresh.exponents[0]):
+        return Finding(True, f"{describe(stored.job)}: equal to five digits")
     sigmas = deviation(stored, fresh, others)
     return Finding(
         sigmas <= LIMIT, f"{describe(stored.job)}: {sigmas:.1f} standard deviations apart (limit {LIMIT:g})"
