@@ -124,3 +124,17 @@ plots.label_panels(axes, [f"{plots.LOG_RATIO} = {plots.signed(ratio)}" for ratio
 study.save(figure)
 study.table(table)
 study.table(points, "_spectra", digits=4)
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# While the figure is stamped "partial" these are impressions from single samples, without error bars.
+#
+# - Disorder localises the modes, and makes the ring **more** chaotic: $\Lambda_1$ is several times the clean
+#   ring's at every log ratio.
+# - It lowers the mean of $\bar\Lambda$ wherever the clean ring is resolved, which is the direction that the
+#   paper proposes.
+# - But there is **no sign of a diverging β**. Its large values, at $W = 0.9$ and log ratios up to 1, vanish
+#   towards the integrable limit. There the weakest bonds, at a tenth of $E_J$, are not strongly coupled at
+#   all, which may be all that those values show. A slow rise beyond 2.2, or on a longer ring, is not
+#   excluded.

@@ -136,7 +136,7 @@ for name, law in zip(names, laws, strict=True):
 # On the left, β measures how far the spectrum has collapsed onto its first few exponents, and a negative ν
 # says that the collapse goes on as the coupling weakens. (A triangle on an inset's edge is a β that is not
 # positive, or a failed fit.) On the right, compare only the solid curves: a dotted
-# one shows the finite-time floor, not the network. Ribbons are one standard deviation over seeds.
+# one is too near the finite-time floor to trust. Ribbons are one standard deviation over seeds.
 #
 # The paper gives no value of ν in its text, so these are ours. The `claims` notebook tests whether they agree
 # with one another, and shows how they move with the window and the convention for ρ.

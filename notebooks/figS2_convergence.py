@@ -56,7 +56,7 @@ study.table((row for e in ensembles for run in e.runs for row in history_rows(ru
 # %% [markdown]
 # An exponent is *resolved*, and coloured, if over the second half of the run its direction grew at least a
 # hundredfold, at no less than half its average rate. The two zeros show as the product $\Lambda_i t$, the
-# total number of e-folds, staying of order ten while the next exponent's is far larger.
+# total number of e-folds, staying of order ten while the next exponent's is larger.
 
 # %%
 table = []
@@ -67,4 +67,5 @@ for e in ensembles:
         table.append(about | {"e-folds of the last three": ", ".join(f"{x:.0f}" for x in e_folds)})
 print(as_text(table, digits=4))
 for e in ensembles:
-    print(f"{e.name}: the largest spread over seeds is {e.std.max() / e.mean[0]:.2%} of Λ₁")
+    if len(e.runs) > 1:
+        print(f"{e.name}: the largest spread over seeds is {e.std.max() / e.mean[0]:.2%} of Λ₁")

@@ -54,9 +54,9 @@ study.table((row for rows in curves for row in rows), digits=3)
 
 # %% [markdown]
 # Grey curves are unresolved: over the second half of the run they grew less than a hundredfold, or at less
-# than half their average rate. A second estimator, the growth rate over that half alone, forgets the early
-# shear. Where the sum of the spectrum is lower by this estimator, the paper's still carries some of the
-# floor.
+# than half their average rate. The test is strict: at strong coupling a curve can look flat and still fail
+# it. A second estimator, the growth rate over that half alone, forgets the early shear. Where the sum of the
+# spectrum is lower by this estimator, the paper's still carries some of the floor.
 
 # %%
 print(

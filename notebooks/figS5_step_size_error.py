@@ -80,4 +80,5 @@ study.table(table)
 
 # %%
 print(as_text(table, digits=2))
-print(f"ε₁ < ε₂ at {sum(row['epsilon1'] < row['epsilon2'] for row in table)} of {len(table)} points")
+if known := [row["epsilon1"] < row["epsilon2"] for row in table if np.isfinite(row["epsilon2"])]:
+    print(f"ε₁ < ε₂ at {sum(known)} of {len(known)} points")

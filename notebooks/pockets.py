@@ -81,7 +81,8 @@ def touched(run):
 # %% [markdown]
 # ## Pictures
 #
-# These are the first seed and, on the lattice, its last snapshot.
+# These are the first seed and, on the lattice, its last snapshot, with the resonant bonds drawn over the
+# vector.
 
 # %%
 lattices = [ensembles for ensembles in series if ensembles[0].name.startswith("square:")][:1]
@@ -99,6 +100,8 @@ for row, film in zip(axes, films, strict=True):
         touched(run), cmap=ListedColormap(["white", plots.VERMILION]), vmin=0, vmax=1, origin="lower", **frame
     )
     row[0].set(xlabel="site", ylabel="$t$")
+    if not run.resolved[0]:
+        row[0].text(0.5, 0.5, "no chaos resolved in this run", ha="center", transform=row[0].transAxes)
     row[0].ticklabel_format(axis="y", scilimits=(0, 0), useMathText=True)
     row[0].yaxis.offsetText.set_x(-0.2)
     row[1].set(xlabel="site", yticklabels=[])
@@ -112,7 +115,7 @@ for row, film in zip(axes, films, strict=True):
         ends = np.stack(np.divmod(nearest.network.bonds[resonant(run)[-1]], side)[::-1], axis=-1)
         row[2].add_collection(LineCollection(ends, color=plots.VERMILION, linewidth=1.2))
         row[2].set(xticks=[], yticks=[])
-        titles.append(f"{plots.size_label(nearest)}, log ratio {plots.signed(nearest.log_ratio)}: both")
+        titles.append(f"{plots.size_label(nearest)}, log ratio {plots.signed(nearest.log_ratio)}")
         pictured.append((nearest, [-1]))
 
     for e, snapshots in pictured:
@@ -165,7 +168,7 @@ for i, ensembles in enumerate(series):
         style = plots.pair_style(2 * i + solid)
         ax.errorbar(x, mean, error, fmt="none", ecolor=style["color"], elinewidth=0.7)
         plots.draw_points(ax, x, mean, resolved, label=label, **style)
-        columns |= {column: mean, f"{column}_err": error}
+        columns |= {column: mean, f"{column}_err": error.round(9)}
     table += rows(network=ensembles[0].name, log_ratio=x, **columns, resolved=resolved)
 left.legend(handles=[*left.get_legend_handles_labels()[0], plots.cross_key(r"$\Lambda_1$ unresolved")])
 right.legend()
@@ -173,3 +176,17 @@ plots.label_panels([left, right])
 study.save(figure)
 study.table(table)
 print(as_text(table, digits=2))
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# - **The pockets are real.** At weak coupling the leading vector sits on a few sites, and at strong coupling
+#   on about half of all, which is what a random vector would give. We have one size in each dimension, so
+#   this does not show how $P$ scales with $N$.
+# - **A resonant bond is not yet a pocket.** On the ring at −1.4, lone resonant bonds stay put for the whole
+#   run and never carry the vector. It hops between the few stretches where resonances touch and keep
+#   changing.
+# - The vector prefers resonant sites on the lattice, and on the ring at −1.4. Deeper on the ring the seeds
+#   differ too much to say.
+# - **A ring of 100 can hold no pocket at all.** At −2.2 the first seed shows no chaos, and the vector stays
+#   where it started. Such a run still enters the averages, so the ring's two leftmost points say little.

@@ -19,6 +19,8 @@
 # believe it, and then sweep a network from a file. With nothing stored this takes about a minute.
 
 # %%
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -27,6 +29,7 @@ from josephson.histories import draw_histories, history_keys, history_rows
 from josephson.study import Study
 from josephson.summary import describe_run, summary_row
 from josephson.tables import as_text, rows
+from kernels import NotConvergedWarning
 
 # %% tags=["parameters"]
 scale = "paper"  # or "quick" or "tiny"; it sets whatever is None below
@@ -100,13 +103,14 @@ for each in run, deep:
 # Λ₁, and warns if `t_final` comes first.
 
 # %%
-patient = one_run(log_ratio, t_final=10 * run.job.t_final, tolerance=tolerance)
+with warnings.catch_warnings(action="ignore", category=NotConvergedWarning):  # the next line says it
+    patient = one_run(log_ratio, t_final=10 * run.job.t_final, tolerance=tolerance)
 print(describe_run(patient).splitlines()[-1])
 print(f"Λ₁ = {patient.exponents[0]:.3g}, and the first run gave {run.exponents[0]:.3g}")
 
 # %% [markdown]
-# No single run can see a change that is slower than itself. Near an integrable limit, the honest error is the
-# spread over seeds.
+# At weak coupling the chaotic pockets come and go, so Λ₁ wanders for a very long time. No single run can see
+# a change that is slower than itself. Near an integrable limit, the honest error is the spread over seeds.
 
 # %% [markdown]
 # ## A sweep on a network from a file

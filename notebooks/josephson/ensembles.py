@@ -92,7 +92,7 @@ class Ensemble:
     @property
     def shape_resolved(self) -> bool:
         """Whether the finite-time floor is too low to matter for a fit. See `UNRESOLVED_LIMIT`."""
-        size = np.abs(self.mean)
+        size = np.abs(self.rescaled)  # what is fitted: one seed without chaos lifts all of it
         return bool(size[~self.resolved].sum() <= UNRESOLVED_LIMIT * size.sum())
 
 
