@@ -138,3 +138,17 @@ effects = rows(
 )
 print(as_text(effects, digits=2))
 study.table(effects, "_effects")
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# While the figure is stamped "partial" these are impressions from single runs, without error bars.
+#
+# - **The step size hardly matters.** Both integrators give the same shape and the same $\Lambda_1$, although
+#   their energy errors are far apart.
+# - **Finite time matters at the deepest coupling.** At 2.6 a run of the paper's length lifts the tail, and
+#   makes the spectrum look flatter than it is.
+# - **The spectrum does not keep its shape.** On this lattice it bends strongly between 1.4 and 2.2, in
+#   resolved exponents. The change from 2.2 to 2.6 is much smaller, but two points cannot show a limit.
+# - The paper's argument needs a macroscopic system, and 64 sites at such low energy are not one (see
+#   `theory`). So the bending may be an effect of size.

@@ -111,7 +111,9 @@ def draw_points(ax: Axes, x: ArrayLike, y: ArrayLike, resolved: ArrayLike, **sty
     lost = ~np.isfinite(ys) | ((ys <= 0) & (ax.get_yscale() == "log"))
     (line,) = ax.plot(xs, np.where(lost, np.nan, ys), **style)
     crossed = ~np.asarray(resolved, dtype=bool) & ~lost
-    ax.plot(xs[crossed], ys[crossed], "kx", markersize=1.5 * line.get_markersize(), markeredgewidth=0.5)
+    ax.plot(
+        xs[crossed], ys[crossed], "kx", markersize=1.5 * line.get_markersize(), markeredgewidth=0.5, zorder=3
+    )
     if lost.any():
         edge: dict[str, Any] = {
             "transform": ax.get_xaxis_transform(),
