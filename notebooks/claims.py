@@ -271,7 +271,9 @@ outside = np.array([abs(e.log_ratio) > 0.5 for e in square])
 record(
     "ε₁ < ε₂ away from E_J/h = 1",
     "At every (three quarters of the) log ratios beyond ±0.5",
-    f"at {np.sum(excess[outside] < 0)} of {outside.sum()}",
+    f"at {np.sum(excess[outside] < 0)} of {outside.sum()}"
+    if np.isfinite(excess).all()
+    else "needs two seeds",
     holds=np.all(excess[outside] < 0),
     roughly=np.mean(excess[outside] < 0) >= 0.75,
     resolved=np.isfinite(excess).all(),

@@ -223,7 +223,9 @@ def figures(
         values["workers"] = count
     print(f"Executing {len(names)} notebook{'s' * (len(names) > 1)} at {scale} scale.", flush=True)
     failures = 0
-    for name, target, error in rebuild(names, values, local_count(count)):
+    for name, target, error in rebuild(
+        names, values, count or local_count(None) + 1
+    ):  # kernels idle at start
         print(f"{name:<32}{paths.shown(target) if error is None else 'FAILED: ' + error}", flush=True)
         failures += error is not None
     if failures:
