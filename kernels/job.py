@@ -89,6 +89,11 @@ class Job:
     def steps(self, time: float) -> int:
         return round(time / self.dt)
 
+    def share_before(self, step: int) -> float:
+        """The share of all steps that lies behind `step`, which is negative during the transient."""
+        transient = self.steps(self.t_transient)
+        return (step + transient) / (self.n_steps + transient)
+
     @property
     def coupling(self) -> float:
         """E_J in the units of the run: E_J/h at weak coupling, 1 at strong."""

@@ -128,8 +128,7 @@ class Simulation:
     @property
     def progress(self) -> float:
         """The share of the steps that is done, from 0 to 1."""
-        transient = self.job.steps(self.job.t_transient)
-        return 1.0 if self.done else (self.step + transient) / (self.job.n_steps + transient)
+        return 1.0 if self.done else self.job.share_before(self.step)
 
     def advance(self, seconds: float = math.inf) -> None:
         """Run to the end, or for about this long. Some work is done however short the time."""

@@ -14,8 +14,14 @@ from .tables import as_text
 from .workers import local_count
 
 
-def _seconds_left(missing: Sequence[Job], store: Store) -> float:
-    return sum((1 - share_done(job, store.checkpoint(job))) * cost.cpu_seconds(job) for job in missing)
+def _work_left(missing: Sequence[Job], store: Store) -> tuple[float, int]:
+    """(estimated CPU seconds, how many of the jobs have a checkpoint)."""
+    seconds, begun = 0.0, 0
+    for job in missing:
+        checkpoint = store.checkpoint(job)
+        seconds += (1 - share_done(job, checkpoint)) * cost.cpu_seconds(job)
+        begun += checkpoint is not None
+    return seconds, begun
 
 
 def status(jobs: Sequence[Job], store: Store) -> str:
@@ -26,8 +32,8 @@ def status(jobs: Sequence[Job], store: Store) -> str:
     for (name, dt), members in groups.items():
         missing = [job for job in members if store.load(job) is None]
         used = sum(store.cpu_seconds(job) for job in members if job not in missing)
-        rest, stored = _seconds_left(missing, store), len(members) - len(missing)
-        begun = sum(store.checkpoint(job) is not None for job in missing)
+        rest, begun = _work_left(missing, store)
+        stored = len(members) - len(missing)
         counts = {"stored": stored, "left": len(missing), "begun": begun}
         times = {"CPU spent": cost.duration(used), "CPU left": cost.duration(rest)}
         table.append({"network": name, "dt": dt, **counts, **times})
@@ -48,7 +54,7 @@ def run_campaign(
     if not missing:
         print(f"All {len(jobs)} runs are stored.")
         return Report(found=list(jobs))
-    seconds, count = _seconds_left(missing, store), min(local_count(workers), len(missing))
+    seconds, count = _work_left(missing, store)[0], min(local_count(workers), len(missing))
     here = "" if scheduler else f", or {cost.duration(seconds / count)} on {count} worker{'s' * (count > 1)}"
     print(
         f"{len(missing)} of {len(jobs)} runs to compute: about {cost.duration(seconds)} of CPU time{here}.",

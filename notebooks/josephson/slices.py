@@ -38,5 +38,4 @@ def run_slice(job: Job, start: Checkpoint | None, seconds: float, method_version
 
 def share_done(job: Job, checkpoint: Checkpoint | None) -> float:
     """How much of a job's steps lie behind a checkpoint, from 0 to 1."""
-    transient = job.steps(job.t_transient)
-    return (int(checkpoint.state["step"]) + transient) / (job.n_steps + transient) if checkpoint else 0.0
+    return job.share_before(int(checkpoint.state["step"])) if checkpoint else 0.0
