@@ -1,13 +1,15 @@
 """The tasks, through Invoke's own parser."""
 
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import invoke
 import numpy as np
 import pytest
 
-from helpers import read_csv
+from helpers import ROOT, read_csv
 from josephson import Store
 from josephson.cli import namespace
 from kernels import Network, lyapunov_spectrum
@@ -110,3 +112,25 @@ def test_errors_are_sentences(task, line, message):
     code, text = task(line)
     assert code == 1
     assert message in text
+
+
+@pytest.mark.parametrize(("name", "length"), [("spectrum", "2e6"), ("sweep", "2e5")])
+def test_help_gives_each_task_its_own_defaults(name, length):
+    """In a process of its own, because Invoke uses up a task's help when it first parses."""
+    shown = subprocess.check_output([sys.executable, "-m", "invoke", "--help", name], cwd=ROOT, text=True)
+    text = " ".join(shown.split())
+    assert f"how long to measure (default: {length})" in text
+    assert "None" not in text
+
+
+def test_lab_in_an_installed_copy_opens_a_tutorial_and_keeps_edits(tmp_path, monkeypatch):
+    started = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("josephson.paths.CHECKOUT", None)
+    monkeypatch.setattr("os.execv", lambda _, words: started.extend(words))
+    Path("notebooks").mkdir()
+    Path("notebooks/theory.ipynb").write_text("mine")
+    invoke.Program(namespace=namespace).run(["josephson", "lab"])
+    [page] = [word.partition("/lab/tree/")[2] for word in started if "default_url" in word]
+    assert "# Tutorial" in Path(page).read_text(encoding="utf-8")
+    assert Path("notebooks/theory.ipynb").read_text() == "mine"

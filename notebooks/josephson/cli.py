@@ -4,6 +4,7 @@ Every value arrives as text and goes to Python functions, never to a shell. Heav
 inside the tasks that need them, so that the others start quickly.
 """
 
+import inspect
 import os
 import subprocess
 import sys
@@ -32,13 +33,13 @@ Text = str | None
 HELP = {
     "network": "ring:N, square:L, cube:L, lattice:AxB, torus:AxB, or a file (edge list, .npy, .graphml)",
     "networks": "one or more, with commas between; each as in the spectrum task",
-    "log_ratio": "log10(E_J/h)",
+    "log_ratio": "log10(E_J/h): the coupling over the energy per site, weak below 0",
     "log_ratios": "values of log10(E_J/h), with commas between",
     "t_final": "how long to measure",
     "dt": "the time step",
     "seed": "for the random choices",
     "seeds": "how many, or a list such as 3,4,5",
-    "n_exponents": "the leading k, or 2N for all (default: the N that are not negative)",
+    "n_exponents": "how many, from the largest; twice the number of sites gives all (default: one per site)",
     "integrator": "mclachlan-atela (the paper's), leapfrog or blanes-moan (order 4)",
     "disorder": "multiply each bond by a random factor within 1 ± this",
     "disorder_seed": "for those factors (default: the run's seed)",
@@ -52,8 +53,8 @@ HELP = {
     "store": "the folder of runs (default: data/runs)",
     "output": "the folder that receives data/tables and figures",
     "only": "just this one, by name",
-    "scale": "paper (default), quick or tiny",
-    "study": f"{', '.join(STUDIES)} or all (default: paper)",
+    "scale": "paper, quick or tiny",
+    "study": f"{', '.join(STUDIES)} or all",
     "workers": "how many processes (default: one per core)",
     "scheduler": "the address of a Dask scheduler to use instead",
     "budget": "stop after about this long, such as 90s, 45m or 2h",
@@ -77,8 +78,8 @@ def task(function: Callable[..., None]) -> Callable[..., None]:
         except (ValueError, TypeError, OSError, sweeps.SweepError) as error:
             raise Exit(f"Error: {error}", 1) from None
 
-    code = function.__code__
-    described = {name: HELP[name] for name in code.co_varnames[1 : code.co_argcount]}
+    flags = list(inspect.signature(function).parameters.values())[1:]
+    described = {f.name: HELP[f.name] + f" (default: {f.default})" * (f.default is not None) for f in flags}
     namespace.add_task(invoke.Task(guarded, help=described, auto_shortflags=False))
     return function
 
@@ -261,16 +262,16 @@ def bench(_: Context, only: Text = None) -> None:
 
 @task
 def lab(_: Context) -> None:
-    """Open the notebooks in JupyterLab."""
+    """Open the notebooks in JupyterLab, at the tutorial."""
     from .rebuild import copy_notebooks, make_openable
 
     if find_spec("jupyterlab") is None:
         raise ValueError("JupyterLab is not installed: pip install 'josephson-lyapunov[lab]'")
     make_openable() if paths.CHECKOUT else copy_notebooks(Path("notebooks"))
     os.chdir(paths.home())
-    os.execv(
-        sys.executable, [sys.executable, "-m", "jupyterlab", "--FileContentsManager.preferred_dir=notebooks"]
-    )
+    start = ["--FileContentsManager.preferred_dir=notebooks"]
+    start += ["--LabApp.default_url=/lab/tree/notebooks/tutorial.ipynb"]
+    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *start])
 
 
 @task
