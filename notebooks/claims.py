@@ -19,6 +19,7 @@
 # After a fitted exponent, ± is its 95% interval, as in the paper. Elsewhere it is the spread over seeds.
 
 # %%
+import re
 from itertools import combinations, pairwise
 
 import matplotlib.pyplot as plt
@@ -68,7 +69,7 @@ claims = []
 
 def record(claim, criterion, value, holds, roughly, resolved=True):
     verdict = "unresolved" if not resolved else "holds" if holds else "holds roughly" if roughly else "fails"
-    value = value.replace("nan", "?")
+    value = re.sub(r"(?<!e)-", "−", value.replace("nan", "?"))
     claims.append({"Claim": claim, "Criterion (roughly)": criterion, "Our value": value, "Verdict": verdict})
     print(f"{verdict.upper():<14}{claim}\n{'':<14}{value}")
 
@@ -245,12 +246,17 @@ for ensemble in middle, square[-1]:
         roughly=np.mean(shares) >= 0.7,
     )
 
+
+def percent_resolved(ensemble):
+    return [100 * run.n_resolved / (len(run.exponents) - 2) for run in ensemble.runs]
+
+
 for claim, ensemble, close, loose in (
     ("97% of the exponents are resolved", square[0], (94, 100), (87, 100)),
     ("30 to 40 of 100 exponents are resolved", ring[0], (30, 40), (20, 50)),
     ("All non-zero exponents are resolved", square[-1], (97, 100), (85, 100)),
 ):
-    shares = [100 * run.n_resolved / (len(run.exponents) - 2) for run in ensemble.runs]
+    shares = percent_resolved(ensemble)
     record(
         f"{claim} ({ensemble.name}, log ratio {plots.signed(ensemble.log_ratio)})",
         f"{close[0]} to {close[1]}% ({loose[0]} to {loose[1]}%) of the non-zero ones, by our test",
@@ -258,6 +264,23 @@ for claim, ensemble, close, loose in (
         holds=close[0] <= np.mean(shares) <= close[1],
         roughly=loose[0] <= np.mean(shares) <= loose[1],
     )
+
+# %% [markdown]
+# These verdicts are taken at the ends of the grid. The next table shows how fast they change on the way
+# there. We chose it after seeing the results, so it carries no verdict.
+
+# %%
+depth = [
+    {
+        "Log ratio": plots.signed(plane.log_ratio),
+        f"Resolved, {chain.name}": f"{np.mean(percent_resolved(chain)):.0f}%",
+        f"Resolved, {plane.name}": f"{np.mean(percent_resolved(plane)):.0f}%",
+        f"Spread over seeds, {plane.name}": f"{plane.std.max() / plane.mean[0]:.0%}".replace("nan", "?"),
+    }
+    for chain, plane in zip(ring, square, strict=True)
+    if abs(plane.log_ratio) >= 1
+]
+print(as_text(depth))
 
 # %% [markdown]
 # ## The step size
@@ -350,5 +373,7 @@ study.page(
     "reproduction.md",
     f"{basis}\n\nVerdicts: {tally}.\n\n{as_markdown(claims)}\n\n"
     "How ν moves with one choice at a time, ± a standard error from resampling the seeds:\n\n"
-    f"{as_markdown(by_choice.values())}",
+    f"{as_markdown(by_choice.values())}\n\n"
+    "The share of non-zero exponents resolved, and the largest spread as a share of Λ₁, towards each limit. "
+    f"We chose this table after seeing the results, so it carries no verdict:\n\n{as_markdown(depth)}",
 )

@@ -74,9 +74,9 @@ study.table(table)
 
 # %% [markdown]
 # This is a lenient test. $\varepsilon_2$ is the spread of single runs and $\varepsilon_1$ compares means of
-# $n$, so with no effect of the step at all, $\varepsilon_1 \approx \varepsilon_2/\sqrt n$. Where
-# $\varepsilon_1 > \varepsilon_2$ the effect is real, and $\varepsilon_1$ is its size. $\varepsilon_2$ needs
-# two seeds or more.
+# $n$, so independent runs with no effect of the step give $\varepsilon_1 \approx \varepsilon_2/\sqrt n$. Both
+# steps start from the same seeds, so an $\varepsilon_1$ far below that means that a run still remembers its
+# start at the end. One far above it is an effect of the step. $\varepsilon_2$ needs two seeds or more.
 
 # %%
 print(as_text(table, digits=2))
