@@ -1,15 +1,13 @@
 """The tasks, through Invoke's own parser."""
 
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import invoke
 import numpy as np
 import pytest
 
-from helpers import ROOT, read_csv
+from helpers import josephson, read_csv
 from josephson import Store
 from josephson.cli import namespace
 from kernels import Network, lyapunov_spectrum
@@ -117,8 +115,9 @@ def test_errors_are_sentences(task, line, message):
 @pytest.mark.parametrize(("name", "length"), [("spectrum", "2e6"), ("sweep", "2e5")])
 def test_help_gives_each_task_its_own_defaults(name, length):
     """In a process of its own, because Invoke uses up a task's help when it first parses."""
-    shown = subprocess.check_output([sys.executable, "-m", "invoke", "--help", name], cwd=ROOT, text=True)
-    text = " ".join(shown.split())
+    process = josephson("--help", name)
+    text = " ".join(process.communicate()[0].split())
+    assert process.returncode == 0
     assert f"how long to measure (default: {length})" in text
     assert "None" not in text
 
