@@ -223,7 +223,7 @@ record(
     roughly=n - 4 <= min(counts) <= max(counts) <= n - 2 and lowest <= 0.5,
 )
 
-scatter = [e.std.max() / e.mean[0] for e in (square[0], middle, square[-1])]
+scatter = [e.scatter for e in (square[0], middle, square[-1])]
 record(
     f"The spectrum is independent of initial conditions ({middle.name})",
     "No exponent's spread over seeds exceeds 3% (10%) of Λ₁, at the weakest, middle and strongest coupling",
@@ -275,10 +275,10 @@ depth = [
         "Log ratio": plots.signed(plane.log_ratio),
         f"Resolved, {chain.name}": f"{np.mean(percent_resolved(chain)):.0f}%",
         f"Resolved, {plane.name}": f"{np.mean(percent_resolved(plane)):.0f}%",
-        f"Spread over seeds, {plane.name}": f"{plane.std.max() / plane.mean[0]:.0%}".replace("nan", "?"),
+        f"Spread over seeds, {plane.name}": f"{plane.scatter:.0%}".replace("nan", "?"),
     }
     for chain, plane in zip(ring, square, strict=True)
-    if abs(plane.log_ratio) >= 1
+    if within(weak, [plane]) or within(strong, [plane])
 ]
 print(as_text(depth))
 

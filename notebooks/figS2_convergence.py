@@ -68,4 +68,4 @@ for e in ensembles:
 print(as_text(table, digits=4))
 for e in ensembles:
     if len(e.runs) > 1:
-        print(f"{e.name}: the largest spread over seeds is {e.std.max() / e.mean[0]:.2%} of Λ₁")
+        print(f"{e.name}: the largest spread over seeds is {e.scatter:.2%} of Λ₁")

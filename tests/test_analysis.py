@@ -56,6 +56,8 @@ def test_statistics_of_an_ensemble(ensemble):
     assert (ensemble.rescaled[0], ensemble.rescaled_std[0]) == (1, 0)
     assert jackknife(lambda chosen: chosen[0].mean[0], [ensemble]) == pytest.approx(ensemble.std[0] / 3**0.5)
     assert np.isnan(ensemble.pick(0).std).all()
+    a, b = (run.exponents for run in ensemble.runs[:2])
+    assert ensemble.pick([0, 1]).scatter == pytest.approx(2**0.5 * np.abs(a - b).max() / (a[0] + b[0]))
     assert ensemble.using("growth").exponents[1, 0] == ensemble.runs[1].growth_rates.max()
     assert step_size_errors(ensemble, ensemble) == pytest.approx(
         (0, np.linalg.norm(ensemble.rescaled_std) / 5**0.5)

@@ -71,6 +71,11 @@ class Ensemble:
         return spread(self.exponents)
 
     @property
+    def scatter(self) -> float:
+        """The largest standard deviation of any exponent, as a share of Λ₁."""
+        return float(self.std.max() / self.mean[0])
+
+    @property
     def rescaled(self) -> Floats:
         """The mean of Λ_i/Λ₁, with each run rescaled by its own Λ₁."""
         return np.mean(self.exponents / self.exponents[:, :1], axis=0)
