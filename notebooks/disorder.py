@@ -70,8 +70,8 @@ for w, ensembles in series.items():
 
 # %% [markdown]
 # Besides β we use a measure that needs no fit: the mean of $\bar\Lambda$, which is $h_{KS}/N\Lambda_1$. It
-# tends to zero in the short-range class and stays finite in the long-range one. The finite-time floor can
-# only raise the small exponents, so at a crossed point the true mean is lower than shown.
+# tends to zero in the short-range class and stays finite in the long-range one. The finite-time floor
+# raises the small exponents, but also an unresolved $\Lambda_1$, so a crossed point can be off either way.
 
 # %%
 table = []
@@ -128,13 +128,16 @@ study.table(points, "_spectra", digits=4)
 # %% [markdown]
 # ## What the shipped runs show
 #
-# While the figure is stamped "partial" these are impressions from single samples, without error bars.
+# Disorder moves the ring a little way towards the short-range class, but these runs do not show that it
+# arrives. Each ± is the standard deviation over four samples.
 #
-# - Disorder localises the modes, and makes the ring **more** chaotic: $\Lambda_1$ is several times the clean
+# - Disorder localises the modes, and makes the ring **more** chaotic: $\Lambda_1$ is at least twice the clean
 #   ring's at every log ratio.
-# - It lowers the mean of $\bar\Lambda$ wherever the clean ring is resolved, which is the direction that the
-#   paper proposes.
-# - But there is **no sign of a diverging β**. Its large values, at $W = 0.9$ and log ratios up to 1, vanish
-#   towards the integrable limit. There the weakest bonds, at a tenth of $E_J$, are not strongly coupled at
-#   all, which may be all that those values show. A slow rise beyond 2.2, or on a longer ring, is not
-#   excluded.
+# - It **lowers the mean** of $\bar\Lambda$ wherever the clean ring is resolved, as the proposal needs.
+#   At 1.4 the mean is 0.391 ± 0.009, 0.263 ± 0.004 and 0.23 ± 0.03 for $W$ = 0, 0.5 and 0.9.
+# - **β rises, but slowly.** At $W = 0.5$ it goes from 0.45 ± 0.02 to 1.1 ± 0.2 between log ratios 1 and 2.2.
+#   Over as wide a range of weak coupling, the ring of 140 goes from 5 to 69 (Figure 3). The clean lattices in
+#   2d and 3d also rise slowly at strong coupling, so this is no proof of a change of class. Nor does it
+#   exclude a divergence beyond 2.2, or on a longer ring.
+# - The largest β, at $W = 0.9$ and log ratios up to 1, vanish towards the integrable limit. There the weakest
+#   bonds, at a tenth of $E_J$, are not strongly coupled at all, which may be all that those values show.
