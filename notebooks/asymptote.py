@@ -142,13 +142,16 @@ study.table(effects, "_effects")
 # %% [markdown]
 # ## What the shipped runs show
 #
-# While the figure is stamped "partial" these are impressions from single runs, without error bars.
+# Each ± is the standard deviation over three seeds.
 #
-# - **The step size hardly matters.** Both integrators give the same shape and the same $\Lambda_1$, although
-#   their energy errors are far apart.
-# - **Finite time matters at the deepest coupling.** At 2.6 a run of the paper's length lifts the tail, and
-#   makes the spectrum look flatter than it is.
-# - **The spectrum does not keep its shape.** On this lattice it bends strongly between 1.4 and 2.2, in
-#   resolved exponents. The change from 2.2 to 2.6 is much smaller, but two points cannot show a limit.
+# - **The step size hardly matters.** The two integrators' shapes differ by less than half the spread over
+#   seeds, and their $\Lambda_1$ agree within it, although their energy errors are over ten times apart.
+# - **Finite time matters at the deepest coupling.** At 2.6 a run of the paper's length lifts the tail: the
+#   mean of $\bar\Lambda$ is 0.18 ± 0.01, against 0.13 ± 0.01 for the whole run. Even that resolves only 29 of
+#   the 62 non-zero exponents. At 1.4 and 2.2 the effect on the shape is within the spread.
+# - **The spectrum does not keep its shape.** From 1.4 to 2.2 the mean halves, from 0.285 ± 0.005 to
+#   0.14 ± 0.02 at fourth order, in resolved exponents.
+# - **It may settle beyond 2.2, but we cannot show that.** At 2.6 the mean is 0.12 ± 0.01, a change about as
+#   large as the spread. That fits a limit, and it also fits a slow fall.
 # - The paper's argument needs a macroscopic system, and 64 sites at such low energy are not one (see
 #   `theory`). So the bending may be an effect of size.
