@@ -157,13 +157,31 @@ def stencil_sweep(
         _copy(tile, now + (n - reach) * width, now - reach * width, reach, lanes)
 
     stage, now_on, old_on = table[at + net.pad :], tile[now - net.pad * width :], tile[old:]
-    carried = load(tile, now - width, lanes), load(tile, now, lanes), item(table, at + net.pad + row - 1)
-    for i in range(0, n - 2, 3):  # after three sites, what is carried is back in the same registers
+    first = n - n % len(SITE_LANES) if width == 1 else 0
+    for i in range(0, first, len(SITE_LANES)):
+        _step_sites(net, stage, now_on, old_on, i)
+
+    here = now + first * width
+    carried = load(tile, here - width, lanes), load(tile, here, lanes), item(stage, row + first - 1)
+    for i in range(first, n - 2, 3):  # after three sites, what is carried is back in the same registers
         carried = _step(net, stage, now_on, old_on, i, carried, lanes)
         carried = _step(net, stage, now_on, old_on, i + 1, carried, lanes)
         carried = _step(net, stage, now_on, old_on, i + 2, carried, lanes)
-    for i in range(n - n % 3, n):
+    for i in range(n - (n - first) % 3, n):
         carried = _step(net, stage, now_on, old_on, i, carried, lanes)
+
+
+@kernel
+def _step_sites(net: Stencil, stage: Floats, now: Floats, old: Floats, i: int) -> None:
+    """For a tile of one vector: the sums of `_step`, in the same order, for many sites from i on."""
+    here, row, lanes = net.pad + i, net.row, SITE_LANES
+    y = fma(load(stage, row + i - 1, lanes), load(now, here - 1, lanes), -1.0 * load(old, i, lanes))
+    y = fma(load(stage, i, lanes), load(now, here, lanes), y)
+    for band in range(1, len(net.offsets)):
+        offset, bond = net.offsets[band], (band + 1) * row + i
+        y = fma(load(stage, bond - offset, lanes), load(now, here - offset, lanes), y)
+        y = fma(load(stage, bond, lanes), load(now, here + offset, lanes), y)
+    store(old, i, fma(load(stage, row + i, lanes), load(now, here + 1, lanes), y))
 
 
 @kernel

@@ -66,7 +66,7 @@ def half_tangent(turns: Any) -> tuple[Any, Any]:
 def half_sincos(tangent: tuple[Any, Any], half: Any) -> tuple[Any, Any]:
     """Half the sine and half the cosine of the angle with this `half_tangent`, if `half` is 1/2.
 
-    These three steps take under half the operations of `sincos`. They are right to 10⁻¹⁴.
+    These three steps are cheaper than `sincos`, and right to 10⁻¹⁴.
     """
     rise, run = tangent
     share = rise / fma(run, run, rise * rise)

@@ -21,11 +21,8 @@ from .foreign import call
 T = TypeVar("T")
 
 LINE = 16  # entries from one signal to the next, so that no two share a cache line
-STOP, BLOCKS, ARRIVALS = (
-    0,
-    LINE,
-    2 * LINE,
-)  # where the signals are; each thread has its own arrivals, then come the claims
+# Where the signals are. Each thread has its own arrivals, and after those come the claims.
+STOP, BLOCKS, ARRIVALS = 0, LINE, 2 * LINE
 SPINS = 20_000  # some ten microseconds, after which a waiting thread offers its core to others
 
 

@@ -73,6 +73,11 @@ def test_every_layout_and_regime(network, layout, log_ratio):
     assert_matches_twin(job)
 
 
+@pytest.mark.parametrize("network", [n for n, layout in NETWORKS if layout is Stencil], ids=lambda n: n.name)
+def test_tiles_of_one_vector_on_every_stencil(network):
+    assert_matches_twin(Job(network, 0.0, t_final=41, n_exponents=2))
+
+
 @pytest.mark.parametrize(
     "network", [Network.ring(140), Network.square(12), Network.cube(5)], ids=lambda n: n.name
 )
