@@ -85,7 +85,7 @@ above, below = figure.subfigures(2)
 top, bottom = above.subplots(1, len(ratios), sharey=True, squeeze=False)[0], below.subplots(1, 3)
 points = []
 for i, (label, ensembles) in enumerate(variants.items()):
-    style = {"color": plots.PALETTE[i], "marker": plots.MARKERS[i]}
+    style = plots.nth_style(i)
     for ax, e in zip(top, ensembles, strict=True):
         plots.draw_spectrum(ax, e, style["color"], linewidth=1)
         ax.set_xlabel(r"$\rho$")

@@ -115,7 +115,8 @@ for i, (ensembles, table) in enumerate(zip(series, tables, strict=True)):
             alone = fit_ensemble(e.pick(place))
             panels[1].plot(e.log_ratio, alone.beta, color=colour, **star)
             note = f"seed {e.runs[place].job.seed}"
-            panels[1].annotate(note, (e.log_ratio, alone.beta), (6, -5), textcoords="offset points", size=7)
+            inwards = {"xytext": (6, -5)} if e.log_ratio < 0 else {"xytext": (-6, -5), "ha": "right"}
+            panels[1].annotate(note, (e.log_ratio, alone.beta), textcoords="offset points", size=7, **inwards)
             print(f"No chaos in {e.name} at {e.log_ratio:g}, {note}: β = {alone.beta:.2f}")
 for top, bottom in axes.T:
     bottom.legend(handles=top.get_legend_handles_labels()[0])

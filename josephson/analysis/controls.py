@@ -6,33 +6,35 @@ from functools import cache
 import numpy as np
 
 from kernels import Spectrum
-from kernels.simd import Floats
 
 from .ensembles import Ensemble
-from .fits import fit_ansatz
+from .fits import fit_ensemble
 from .measures import UNKNOWN, Measure, local_slope, mean_rescaled
 
 Statistic = Callable[[Spectrum], float]
 
 
-def rates(run: Spectrum) -> Floats:
-    """The exponents by their growth over the second half of the run, which forgets the start. Descending."""
-    return -np.sort(-run.growth_rates)
+def _alone(run: Spectrum) -> Ensemble:
+    """Read by its growth over the second half of the run, which forgets the start."""
+    return Ensemble("", (run,), "growth")
 
 
 def lambda1(run: Spectrum) -> float:
-    return float(rates(run)[0])
+    return float(_alone(run).mean[0])
 
 
 def beta(run: Spectrum) -> float:
     """Of the paper's ansatz, fitted to the exponents that the run has."""
-    x = rates(run)
-    return fit_ansatz(np.arange(1, len(x) + 1) / run.job.network.n_sites, x / x[0]).beta
+    return fit_ensemble(_alone(run)).beta
 
 
 def mean(run: Spectrum) -> float:
     """The mean of the rescaled spectrum, which is the Kolmogorov–Sinai entropy per site over Λ₁."""
-    return mean_rescaled(rates(run), run.job.network.n_sites).value
+    return mean_rescaled(_alone(run).mean, run.job.network.n_sites).value
+
+
+def _first_quarter(ensemble: Ensemble, statistic: Statistic) -> float:
+    return float(np.mean([statistic(run.until(run.times[-1] / 4)) for run in ensemble.runs]))
 
 
 class Controlled:
@@ -42,6 +44,7 @@ class Controlled:
         self.entries = [(role, series, ensemble.using("growth")) for role, series, ensemble in entries]
         self.series = list(dict.fromkeys(series for _, series, _ in self.entries))
         self._over_seeds = cache(lambda ensemble, statistic: [statistic(run) for run in ensemble.runs])
+        self._early = cache(_first_quarter)
 
     def sizes(self, series: str) -> list[dict[float, Ensemble]]:
         """For each network of a series, from the smallest, its ensembles by log ratio."""
@@ -59,13 +62,12 @@ class Controlled:
             return UNKNOWN
         series = next(series for _, series, each in self.entries if each is ensemble)
         found = Measure.over_seeds(self._over_seeds(ensemble, statistic))
-        early = np.mean([statistic(run.until(run.times[-1] / 4)) for run in ensemble.runs])
         steps = self.with_role("step", series)
         own = [e for e in steps if (e.name, e.log_ratio) == (ensemble.name, ensemble.log_ratio)]
         longer = [e for e in self.with_role("length", series) if e.log_ratio == ensemble.log_ratio]
         step, more = (self._largest_shift(each, series, statistic) for each in (own or steps, longer))
-        size = abs(found.value)
-        return found._replace(step=step * size, length=float(early) - found.value, longer=more * size)
+        size, early = abs(found.value), self._early(ensemble, statistic)
+        return found._replace(step=step * size, length=early - found.value, longer=more * size)
 
     def slope(self, first: Ensemble, second: Ensemble, statistic: Statistic) -> Measure:
         """Of log₁₀ of the measure against the log ratio."""

@@ -9,16 +9,14 @@ from typing import Any
 
 from invoke import Context, Exit
 
-from ..analysis.tables import write_csv
 from ..base import parameters, paths
 from ..store import Store
-from ..studies import large_table, shipped
+from ..studies import overviews, shipped
 from ..studies.article import can_typeset, write_article
 from ..studies.campaign import own_runs, run_campaign
 from ..studies.campaign import status as describe_status
 from ..studies.catalogue import STUDIES, all_jobs, get_study
-from ..studies.paper_runs import FastScale, Scale
-from ..studies.questions import SURVEYS
+from ..studies.paper_runs import FastScale
 from ..sweeps import cost
 from ..sweeps.workers import local_count
 from .arguments import how_to_work, thread_count
@@ -61,48 +59,37 @@ def figures(
     workers: Text = None,
 ) -> None:
     """Execute the notebooks into data/tables and figures."""
-    from ..studies.rebuild import at_scale, notebook_names, rebuild, waiting
+    from ..studies.rebuild import rebuild, to_execute
 
-    names, count, start = notebook_names(only), how_to_work(workers)[0], time.monotonic()
-    size = get_study("paper", scale)
-    names, fast = at_scale(names, scale, only is not None), isinstance(size, FastScale)
-    if only is None and scale == "paper":
-        for name in waiting(_store(store, scale)):
-            print(
-                f"{name} is left out until `{paths.command('campaign', '--study', name)}` has made its runs."
-            )
-            names.remove(name)
-    elif only is None:  # short runs answer none of the open questions, and would double the time
-        names = [name for name in names if name not in SURVEYS]
+    count, start = how_to_work(workers)[0], time.monotonic()
+    size, runs, root = get_study("paper", scale), _store(store, scale), paths.output(output)
+    names, fast = to_execute(only, scale, runs), isinstance(size, FastScale)
+    in_place = scale == "paper" and root == paths.CHECKOUT
     values: dict[str, Any] = {"scale": scale}
     values |= {
         name: str(paths.given(name, x)) for name, x in (("store", store), ("output", output)) if x is not None
     }
     if scale != "paper" and not fast and only is None:  # one bar for all the notebooks' runs
         jobs = [job for study in STUDIES if study in ("paper", *names) for job in all_jobs(study, scale)]
-        run_campaign(jobs, _store(store, scale), count, None, None)
+        run_campaign(jobs, runs, count, None, None)
     elif count is not None:
         values["workers"] = count
-    if scale == "paper" and paths.output(output) == paths.CHECKOUT:
+    if in_place:
         shipped.write_list(paths.home())
+
     print(f"Executing {len(names)} notebook{'s' * (len(names) > 1)} at {scale} scale.", flush=True)
-    failures, subfolder = 0, "" if scale == "paper" else scale
-    for name, target, error in rebuild(
-        names, values, count or local_count(None) + 1
-    ):  # kernels idle at start
+    failures, at_once = 0, count or local_count(None) + 1  # a kernel idles while it starts
+    for name, target, error in rebuild(names, values, at_once):
         print(f"{name:<32}{paths.shown(target) if error is None else 'FAILED: ' + error}", flush=True)
         failures += error is not None
     if fast and only is None:
-        _compare_with_shipped(size, _store(store, scale), paths.output(output) / "data/tables")
-    if set(names) & set(large_table.STUDIES) and (
-        table := large_table.large_networks(scale, _store(store, scale))
-    ):
-        write_csv(paths.output(output) / "data/tables" / subfolder / "large_networks.csv", table)
+        overviews.write_fast_scale(size, runs, root / "data/tables")
+    overviews.write_large_networks(names, scale, runs, root / "data/tables")
     if failures:
         raise Exit(f"{failures} of {len(names)} notebooks failed.", 1)
-    if scale == "paper" and paths.output(output) == paths.CHECKOUT and can_typeset():
+    if in_place and can_typeset():
         write_article(paths.home())  # so that it is never behind what it shows
-    folder = paths.output(output) / "figures" / subfolder
+    folder = root / "figures" / ("" if scale == "paper" else scale)
     print(f"Done in {cost.duration(time.monotonic() - start)}. The figures are in {paths.shown(folder)}.")
 
 
@@ -141,17 +128,6 @@ def lab(_: Context) -> None:
     start = ["--FileContentsManager.preferred_dir=notebooks"]
     start += ["--LabApp.default_url=/lab/tree/notebooks/tutorial.ipynb"]
     os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *start])
-
-
-def _compare_with_shipped(size: Scale, runs: Store, tables: Path) -> None:
-    """Only a whole campaign replaces the table that we ship."""
-    from ..studies.fast_table import compare_scales, tally
-
-    table, complete = compare_scales(size, runs, Store())
-    if table:
-        path = tables / ("" if complete else size.name) / "fast_scale.csv"
-        write_csv(path, table)
-        print(f"{tally(table)} See {paths.shown(path)}{'' if complete else ', which lacks some runs'}.")
 
 
 def _store(folder: Text, scale: str) -> Store:

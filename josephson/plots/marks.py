@@ -125,7 +125,9 @@ def draw_spectrum(ax: Axes, ensemble: Ensemble, colour: Any, from_zero: bool = F
     )
 
 
-def draw_points(ax: Axes, x: ArrayLike, y: ArrayLike, resolved: ArrayLike, **style: Any) -> None:
+def draw_points(
+    ax: Axes, x: ArrayLike, y: ArrayLike, resolved: ArrayLike, *, label_lost: bool = True, **style: Any
+) -> None:
     """Markers, crossed where unresolved. A value that cannot be drawn is a triangle on the lower edge."""
     xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     lost = ~np.isfinite(ys) | ((ys <= 0) & (ax.get_yscale() == "log"))
@@ -140,14 +142,13 @@ def draw_points(ax: Axes, x: ArrayLike, y: ArrayLike, resolved: ArrayLike, **sty
             "clip_on": False,
             "color": line.get_color(),
         }
-        ax.plot(xs[lost], np.zeros(lost.sum()), "v", label="no usable value", **edge)
+        ax.plot(xs[lost], np.zeros(lost.sum()), "v", label="no usable value" if label_lost else None, **edge)
 
 
 def draw_measures(ax: Axes, x: ArrayLike, measures: Sequence[Measure], **style: Any) -> None:
-    """Values with their margins as error bars."""
+    """Values with their margins as error bars. A figure needs one `lost_key` for all such curves."""
     values, margins = [m.value for m in measures], [m.margin for m in measures]
-    draw_points(ax, x, values, [True] * len(values), **({"linewidth": 0.6} | style))
-    ax.lines[-1].set_label(None)  # a figure has one `lost_key` for all its curves
+    draw_points(ax, x, values, [True] * len(values), label_lost=False, **({"linewidth": 0.6} | style))
     ax.errorbar(x, values, margins, fmt="none", ecolor=style["color"], elinewidth=0.7)
 
 

@@ -128,8 +128,6 @@ class Study:
             (name, jobs), steps = each[0], step_text(job for group in each for job in group.jobs)
             length = f"t {'≤' if self._fast else '='} {jobs[0].t_final:g}"
             print(f"{labelled(jobs[0], name)}: {length}, dt = {steps}, seeds {[job.seed for job in jobs]}")
-            if model_columns(jobs[0]).keys() & self._options.keys():
-                self._other_model = jobs[0]
         return [[next(ensembles) for _ in groups] for groups in plans]
 
     def survey(self) -> Controlled:
@@ -145,8 +143,6 @@ class Study:
         ]
         ensembles = self._gather(self._as_far_as_stored(groups))
         print(f"{sum(len(e.runs) for e in ensembles)} runs in {len(ensembles)} ensembles")
-        if model_columns(groups[0].jobs[0]).keys() & self._options.keys():
-            self._other_model = groups[0].jobs[0]
         return Controlled((p.role, p.series, e) for p, e in zip(parts, ensembles, strict=True))
 
     def step_label(self, ensembles: Iterable[Ensemble]) -> str:
@@ -233,6 +229,8 @@ class Study:
 
     def _gather(self, groups: list[Group]) -> list[Ensemble]:
         self._refuse_long_work(groups)
+        if model_columns(job := groups[-1].jobs[0]).keys() & self._options.keys():
+            self._other_model = job
         how = {"workers": parameters.number("workers", self._values["workers"]), "progress": True}
         how |= {"scheduler": self._values["scheduler"], "threads": self._threads}
         with warnings.catch_warnings():

@@ -61,7 +61,20 @@ def waiting(store: Store) -> list[str]:
         for name in notebook_names()
         if name in SURVEYS
     }
-    return [name for name, jobs in first_seeds.items() if not all(store.path(job).exists() for job in jobs)]
+    return [name for name, jobs in first_seeds.items() if not all(map(store.has, jobs))]
+
+
+def to_execute(only: str | None, scale: str, store: Store) -> list[str]:
+    """The notebooks that the user has named, or else all that have something to show at this scale."""
+    names = at_scale(notebook_names(only), scale, only is not None)
+    if only is not None:
+        return names
+    if scale != "paper":  # short runs answer none of the open questions, and would double the time
+        return [name for name in names if name not in SURVEYS]
+    for name in waiting(store):
+        print(f"{name} is left out until `{paths.command('campaign', '--study', name)}` has made its runs.")
+        names.remove(name)
+    return names
 
 
 def _is_notebook(script: Path) -> bool:
