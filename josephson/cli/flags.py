@@ -41,5 +41,6 @@ HELP = {
     "workers": "how many processes (default: one per core)",
     "threads": "how many share each run, which changes no result (default: the cores that are idle)",
     "scheduler": "the address of a Dask scheduler to use instead",
+    "allow_root": "let Jupyter start although you are root, as in a container",
     "budget": "stop after about this long, such as 90s, 45m or 2h",
 }

@@ -116,7 +116,7 @@ def verify(
 
 
 @task
-def lab(_: Context) -> None:
+def lab(_: Context, allow_root: bool = False) -> None:
     """Open the notebooks in JupyterLab, at the tutorial."""
     from ..studies.rebuild import copy_notebooks, jupyter_path, make_openable
 
@@ -126,7 +126,7 @@ def lab(_: Context) -> None:
     os.environ["JUPYTER_PATH"] = jupyter_path()
     os.chdir(paths.home())
     start = ["--FileContentsManager.preferred_dir=notebooks"]
-    start += ["--LabApp.default_url=/lab/tree/notebooks/tutorial.ipynb"]
+    start += ["--LabApp.default_url=/lab/tree/notebooks/tutorial.ipynb", *["--allow-root"] * allow_root]
     os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *start])
 
 

@@ -194,7 +194,8 @@ def test_lab_in_an_installed_copy_opens_a_tutorial_and_keeps_edits(tmp_path, mon
     monkeypatch.setattr("os.execv", lambda _, words: started.extend(words))
     Path("notebooks").mkdir()
     Path("notebooks/theory.ipynb").write_text("mine")
-    invoke.Program(namespace=namespace).run(["josephson", "lab"])
+    invoke.Program(namespace=namespace).run(["josephson", "lab", "--allow-root"])
+    assert "--allow-root" in started
     [page] = [word.partition("/lab/tree/")[2] for word in started if "default_url" in word]
     assert "# Tutorial" in Path(page).read_text(encoding="utf-8")
     assert Path("notebooks/theory.ipynb").read_text() == "mine"
