@@ -141,8 +141,8 @@ NUMERICS, DIMENSIONS = "Numerics", ("1d", "2d", "3d")
 # %% [markdown]
 # ## The physics: the largest exponent
 #
-# Both sizes of a dimension share one fit. Points whose Λ₁ is still on the finite-time floor cannot speak for
-# a slope, so they are counted and left out.
+# Both sizes of a dimension share one fit. A Λ₁ that its run cannot tell from zero says nothing about a slope,
+# so it is left out and counted as *unusable*.
 
 
 # %%

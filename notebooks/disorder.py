@@ -72,8 +72,8 @@ for w, ensembles in series.items():
 
 # %% [markdown]
 # Besides β we use a measure that needs no fit: the mean of $\bar\Lambda$, which is $h_{KS}/N\Lambda_1$. It
-# tends to zero in the short-range class and stays finite in the long-range one. The finite-time floor
-# raises the small exponents, but also an unresolved $\Lambda_1$, so a crossed point can be off either way.
+# tends to zero in the short-range class and stays finite in the long-range one. A run that is too short
+# overstates the small exponents, and may overstate $\Lambda_1$ too, so a crossed point can be off either way.
 
 # %%
 table = []

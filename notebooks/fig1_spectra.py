@@ -55,8 +55,9 @@ series = study.sweep(study.networks(study.scale.showcase), ratios)
 
 # %% [markdown]
 # Each mean spectrum gets an unweighted Levenberg–Marquardt fit. Then $\nu$ is the slope of $\log\beta$
-# against $\log(E_J/h)$, with its 95% interval. A shape counts as resolved when exponents that are still on
-# the finite-time floor make up at most a tenth of the sum.
+# against $\log(E_J/h)$, with its 95% interval. An exponent is *resolved* if the run is long enough to tell it
+# from zero. The *shape* of a spectrum, which is the rescaled curve, counts as resolved if the other exponents
+# make up at most a tenth of its sum.
 
 # %%
 fits = {e: fit_ensemble(e, rho_from_zero) for ensembles in series for e in ensembles}
@@ -138,7 +139,7 @@ for name, law in zip(names, laws, strict=True):
 # On the left, β measures how far the spectrum has collapsed onto its first few exponents, and a negative ν
 # says that the collapse goes on as the coupling weakens. (A triangle on an inset's edge is a β that is not
 # positive, or a failed fit.) On the right, compare only the solid curves: a dotted
-# one is too near the finite-time floor to trust. Ribbons are one standard deviation over seeds.
+# one is too small to measure in a run of this length. Ribbons are one standard deviation over seeds.
 #
 # The paper gives no value of ν in its text, so these are ours. The `claims` notebook tests whether they agree
 # with one another, and shows how they move with the window and the convention for ρ.

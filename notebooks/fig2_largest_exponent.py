@@ -53,7 +53,7 @@ series, ratios = study.sweep(), np.array(study.log_ratios())
 
 # %% [markdown]
 # An unresolved $\Lambda_1$ is only an upper bound, set by the length of the run. It is drawn with a cross and
-# counted as unusable in the fit. After each slope, ± is its 95% interval.
+# left out of the fit, which counts it as *unusable*. After each slope, ± is its 95% interval.
 
 # %%
 laws = []

@@ -151,7 +151,7 @@ print(
 
 # %% [markdown]
 # The exponent of $\beta \propto (E_J/h)^\nu$ follows from either, with its 95% interval. A β that is not
-# positive is unusable in this fit.
+# positive has no logarithm, so it is left out and counted as *unusable*.
 
 # %%
 laws = {

@@ -17,8 +17,8 @@
 # $$\Lambda_i(t) \sim \frac{\ln t}{t},$$
 #
 # and shows its true value only once that is the larger of the two. Near an integrable limit the true values
-# are small, and a run may end first. How much of each spectrum is clear of this floor? From stored runs this
-# notebook takes seconds.
+# are small, and a run may end first. We call that lower bound the *floor*. How much of each spectrum is clear
+# of it? From stored runs this notebook takes seconds.
 
 # %%
 import numpy as np

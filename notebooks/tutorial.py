@@ -16,8 +16,12 @@
 #
 # $$H = \sum_i \frac{p_i^2}{2} + E_J \sum_{\text{bonds}} w_{ij}\,[1 - \cos(q_i - q_j)].$$
 #
-# Only the ratio of $E_J$ to the energy per site $h$ matters. We compute one Lyapunov spectrum, see whether to
-# believe it, and then sweep a network from a file. With nothing stored this takes about a minute.
+# Only the ratio of $E_J$ to the energy per site $h$ matters. We call $\log_{10}(E_J/h)$ the *log ratio*: the
+# coupling is weak below 0, and strong above. We compute one Lyapunov spectrum, see whether to believe it, and
+# then sweep a network from a file.
+#
+# Choose *Run → Run All Cells*. That takes seconds from the stored runs, and about a minute without them.
+# Afterwards, change `network` or `log_ratio` in the second cell of code, and run it all again.
 
 # %%
 import warnings
