@@ -77,7 +77,7 @@ study.table(map(summary_row, scaled.everything + coarse), name="summary")
 # %% [markdown]
 # ## Other fair readings
 #
-# Three choices of ours could be unfair to the paper. We added a reading for each **after the results were
+# Four choices of ours could be unfair to the paper. We added a reading for each **after the results were
 # seen**. The original verdict stays, and the new one stands beside it.
 #
 # - **Median.** One ring starts without chaos, and spoils the mean of its ensemble. This reading takes the
@@ -86,6 +86,8 @@ study.table(map(summary_row, scaled.everything + coarse), name="summary")
 #   for a hundredfold growth.
 # - **Literal momenta.** We scale the momenta so that h is exact. The paper's recipe, read literally, does
 #   not. That needs runs of its own, which this notebook uses if all are stored and never computes.
+# - **By eye.** The paper judges stability and agreement between seeds from curves on logarithmic axes, and
+#   names no tolerance. This reading allows a factor of 2, where our own criteria allow a tenth.
 #
 # Overall, a claim **fails** only if it fails under every reading. It is **open** if it has failed so far but
 # a reading is unresolved or not run, and it **depends on the reading** if it fails under some and passes
@@ -98,11 +100,12 @@ class Reading(NamedTuple):
     runs: Runs | None
     median: bool = False
     papers_test: bool = False
+    by_eye: bool = False
 
 
 literal = None if study.custom else literal_runs(study.scale.name, study.store)
 ORIGINAL, LITERAL = Reading("original", scaled), Reading("literal momenta", literal)
-MEDIAN = Reading("median", scaled, median=True)
+MEDIAN, BY_EYE = Reading("median", scaled, median=True), Reading("by eye", scaled, by_eye=True)
 COUNTS = (
     Reading("1/t test", scaled, papers_test=True),
     LITERAL,
@@ -348,7 +351,30 @@ def only_the_zeros(reading):
     return finding(value, holds=exact and lowest <= 0.1, roughly=close and lowest <= 0.5)
 
 
+def within_twofold(values, reference):
+    """The share of the columns that stay within a factor of 2 of the reference in every row."""
+    return np.mean(((values >= reference / 2) & (values <= 2 * reference)).all(axis=0))
+
+
+def seeds_look_alike(reading):
+    """The paper itself sees the seeds differ at the weakest coupling, so that is left out."""
+    chosen = reading.runs.middle, reading.runs.square[-1]
+    spectra = [e.exponents[:, : n_nonzero(e.runs[0])] for e in chosen]
+    shares = [within_twofold(each, each.mean(axis=0)) for each in spectra]
+    return finding(
+        ", ".join(f"{share:.0%}" for share in shares),
+        holds=min(shares) >= 0.9,
+        roughly=min(shares) >= 0.7,
+        resolved=min(map(len, spectra)) > 1,
+    )._replace(
+        criterion="In every seed 90% (70%) of the non-zero ones are within a factor of 2 of their mean, "
+        "at the middle and strongest coupling"
+    )
+
+
 def forgets_the_start(reading):
+    if reading.by_eye:
+        return seeds_look_alike(reading)
     scatter = [e.scatter for e in (reading.runs.square[0], reading.runs.middle, reading.runs.square[-1])]
     return finding(
         ", ".join(f"{value:.1%}" for value in scatter),
@@ -362,9 +388,11 @@ def stable(pick, reading):
     shares = []
     for run in pick(reading.runs).runs:
         late = run.history[run.times >= run.times[-1] / 20, : n_nonzero(run)]
-        shares.append(np.mean(np.abs(late / late[-1] - 1).max(axis=0) <= 0.1))
+        close = np.mean(np.abs(late / late[-1] - 1).max(axis=0) <= 0.1)
+        shares.append(within_twofold(late, late[-1]) if reading.by_eye else close)
     mean = np.mean(shares)
-    return finding(f"{mean:.0%} ± {spread(shares):.0%}", holds=mean >= 0.9, roughly=mean >= 0.7)
+    found = finding(f"{mean:.0%} ± {spread(shares):.0%}", holds=mean >= 0.9, roughly=mean >= 0.7)
+    return found._replace(criterion="The same shares, within a factor of 2" if reading.by_eye else "")
 
 
 def share_resolved(pick, close, loose, reading):
@@ -396,11 +424,12 @@ judge(
     "No exponent's spread over seeds exceeds 3% (10%) of Λ₁, at the weakest, middle and strongest coupling",
     forgets_the_start,
     LITERAL,
+    BY_EYE,
 )
 criterion = "90% (70%) of the non-zero ones stay within 10% of their final value"
 for pick in (lambda runs: runs.middle), (lambda runs: runs.square[-1]):
     claim = f"Exponents are stable for 95% of the run {where(pick(scaled))}"
-    judge(NUMERICS, claim, criterion, partial(stable, pick), LITERAL)
+    judge(NUMERICS, claim, criterion, partial(stable, pick), LITERAL, BY_EYE)
 
 counted = (
     ("97% of the exponents are resolved", lambda runs: runs.square[0], (94, 100), (87, 100)),
