@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -39,7 +40,8 @@ def _draw_ensemble(figure: Figure, ensemble: Ensemble) -> None:
     few = has_few_exponents(ensemble.job)
     axes = figure.subplots(1, 1 if few else 2, squeeze=False)[0]
     if not few:
-        rho, style = ensemble.rho(), {"marker": "o", "markersize": 2, "linestyle": ""}
+        rho = ensemble.rho()
+        style: dict[str, Any] = {"marker": "o", "markersize": 2, "linestyle": ""}
         marks.ribbon(axes[0], rho, ensemble.mean, ensemble.std, marks.BLUE)
         marks.draw_points(axes[0], rho, ensemble.mean, ensemble.resolved, label="mean and spread", **style)
         axes[0].set(xlabel=r"$\rho = i/N$", ylabel=r"$\Lambda_i$")
