@@ -42,7 +42,8 @@ notebooks from which it is built.
   Of the paper's #physics.len() physical statements,
   #(count(physics, "Overall", "holds") + count(physics, "Overall", "holds roughly")) hold, at least roughly. The exponent with
   which the spectrum steepens at weak coupling is #typeset(physics.at(3).at("We find")). We also show directly that
-  the chaos then lives on a few sites, as the paper argues.
+  the chaos then lives on a few sites, as the paper argues. Beyond the paper's range, the largest exponent of a long
+  ring leaves its 2/3 law for a power of 1/2.
 ]
 
 = The model
@@ -151,6 +152,31 @@ the fits, so that the three slopes of $Lambda_1$ fall to #reading("Λ₁ ∝ (E_
 
 = What is new
 
+== Large networks
+
+A hundred sites cannot show what happens as $N -> infinity$, so we ran far larger networks. These runs start in thermal
+equilibrium, have at least three seeds, and take each exponent from its growth over the second half of the run. We
+fixed the criterion for each answer before its runs. In this subsection ± is a _margin_: the 95% interval over seeds,
+joined in quadrature with the shifts that half the step, a quarter of the length and the next smaller network cause.
+
+#let local(series, from) = with-margin(row("power_law_slopes", series: series, network: "limit", from: from), "slope", 2)
+#let quotient(log-ratio) = fixed(row("power_law_theory", log_ratio: log-ratio).quotient, 1)
+#let agreeing = rows("power_law_theory").filter(line => float(line.log_ratio) >= -2.2 and float(line.log_ratio) <= -0.6)
+*On long rings the 2/3 law gives way to 1/2.* A lone triplet of resonant rotors has an exponent of order
+$(ratio)^(1 slash 2)$ @mulansky, which must win once the coupling is weak enough and the network holds such a triplet.
+@law shows this on rings of up to $10^5$ sites. The local slope of $Lambda_1$ is #local("1d", "-1.4") between log ratios
+−1.4 and −2.2, #local("1d", "-2.2") down to −3, and #local("1d", "-3") down to −3.8. Squares and cubes keep the paper's
+law down to −3, with #local("2d", "-2.2") and #local("3d", "-2.2"). Below that their slopes, #local("2d", "-3") and
+#local("3d", "-3"), fit either law, and it would take more seeds and larger lattices to decide. The geometric theory
+@casetti has no free parameter, and from −2.2 to −0.6 the ring's $Lambda_1$ is
+#span(column(agreeing, "quotient"), 2) times its prediction. That ratio is #quotient("-3.8") at −3.8, #quotient("0.2") at
+0.2 and #quotient("1.8") at 1.8.
+
+#place(auto, float: true)[#picture("power_law", 92%)[Above, $Lambda_1$ over the 2/3 law, which would be a horizontal
+  line. Below, its local slope between neighbouring log ratios. Bars are margins.] <law>]
+
+== On the paper's networks
+
 #let pockets(network, log-ratio) = with-error(row("pockets", network: network, log_ratio: log-ratio), "participation", 1)
 *The chaos lives in pockets.* The paper explains the short-range class by rare groups of neighbours that turn at nearly
 the same speed. The tangent vector of $Lambda_1$ shows them. On the 144 sites of the larger square it is spread over
@@ -172,10 +198,11 @@ fall. #source("asymptote")
 
 = Limits
 
-Like the paper's, our networks are small, and near both limits the runs leave many exponents unresolved. They cannot
-tell whether the 2/3 law and a single $nu$ survive as $N -> infinity$, or whether the gentler slopes in higher dimension
-are due to the equal sides of small lattices. The repository states runs and criteria for those questions, but they are
-not yet computed. We had neither the authors' code nor their data, so we compare our results with their text and not
+On the paper's networks, near both limits, the runs leave many exponents unresolved. They cannot tell whether a single
+$nu$ survives as $N -> infinity$, or whether the gentler slopes in higher dimension are due to the equal sides of small
+lattices. The repository states runs and criteria for those questions, but they are not yet computed. We wrote the
+equations of the geometric theory from memory, and could not check the factor in its correlation time against
+@casetti. We had neither the authors' code nor their data, so we compare our results with their text and not
 point by point with their figures. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 

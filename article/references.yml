@@ -25,3 +25,9 @@ benettin:
   date: 1980
   page-range: 9
   parent: { type: periodical, title: Meccanica, volume: 15 }
+mulansky:
+  type: article
+  author: ["Mulansky, Mario", "Ahnert, Karsten", "Pikovsky, Arkady", "Shepelyansky, Dima"]
+  title: Strong and weak chaos in weakly nonintegrable many-body Hamiltonian systems
+  date: 2011
+  parent: { type: periodical, title: { value: "arXiv:1103.2634", verbatim: true } }

@@ -23,6 +23,10 @@
   fixed(line.at(name), digits) + "\u{a0}±\u{a0}" + fixed(line.at(name + "_err"), digits)
 }
 
+#let with-margin(line, name, digits) = {
+  fixed(line.at(name), digits) + "\u{a0}±\u{a0}" + fixed(line.at(name + "_margin"), digits)
+}
+
 #let span(numbers, digits) = fixed(calc.min(..numbers), digits) + " to " + fixed(calc.max(..numbers), digits)
 
 #let source(notebook) = [Notebook: #raw(notebook).]

@@ -68,7 +68,7 @@ print(as_text(table))
 study.table(table, "_slopes")
 
 # %%
-figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.6))
+figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.2), sharex=True, sharey="row")
 middles = np.mean(intervals, axis=1)
 for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
     for i, size in enumerate(each):
@@ -82,9 +82,10 @@ for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
         plots.draw_measures(below, middles + aside, local, **plots.nth_style(i))
     for law, line in ("2/3", "--"), ("1/2", ":"):
         below.axhline(int(law[0]) / int(law[2]), color="black", linestyle=line, linewidth=0.6, label=law)
-    above.set(xlabel=plots.LOG_RATIO, ylabel=r"$\Lambda_1\,/\,(E_J/h)^{2/3}$")
-    below.set(xlabel=plots.LOG_RATIO, ylabel=r"local slope of $\Lambda_1$")
-    above.legend()
+    below.set_xlabel(plots.LOG_RATIO)
+    above.legend(loc="upper right")
+axes[0, 0].set_ylabel(r"$\Lambda_1\,/\,(E_J/h)^{2/3}$")
+axes[1, 0].set_ylabel(r"local slope of $\Lambda_1$")
 figure.legend(
     handles=[*below.get_legend_handles_labels()[0], plots.lost_key()], loc="outside lower center", ncols=3
 )
@@ -96,7 +97,8 @@ study.table({"network": e.name, "log_ratio": e.log_ratio} | x.columns("lambda1")
 # ## A prediction without a free parameter
 #
 # Casetti, Clementi and Pettini (Phys. Rev. E 54, 5969) predict $\Lambda_1$ of the infinite chain from its
-# equilibrium alone. We set that beside the longest ring at each log ratio, at both couplings.
+# equilibrium alone. We set that beside the longest ring at each log ratio, at both couplings. The grey band
+# is where we say that they agree.
 
 # %%
 rings = [e for size in sizes["1d"] for e in size.values()] + runs.with_role("size", "1d")
@@ -118,7 +120,9 @@ left.plot(grid, chain_lambda1(grid), color="black", linewidth=0.7, label="Casett
 left.set(xlabel=plots.LOG_RATIO, ylabel=r"$\Lambda_1$", yscale="log")
 plots.draw_measures(left, list(longest), measured, label="longest ring", linestyle="", **plots.nth_style(0))
 right.axhspan(1 / 1.2, 1 / 0.8, color="0.9", linewidth=0)
-right.set(xlabel=plots.LOG_RATIO, ylabel="measured over predicted")
+right.set(xlabel=plots.LOG_RATIO, ylabel="measured over predicted", yscale="log")
+right.set_yticks([0.5, 1, 2, 4, 8], ["1/2", "1", "2", "4", "8"])
+right.set_yticks([], minor=True)
 plots.draw_measures(right, list(longest), quotients, **plots.nth_style(0))
 left.legend(loc="lower center")
 plots.label_panels([left, right])
@@ -150,3 +154,18 @@ for series in sizes:
     about = {"series": series, "answer": answer(upper, deeper)}
     table.append(about | upper.columns("upper") | deeper.columns("deeper"))
 study.table(table, "_answers")
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# - **On long rings the law crosses over to 1/2.** The local slope falls from 0.62 ± 0.09 to 0.55 ± 0.08 and
+#   then 0.52 ± 0.07, between −3 and −3.8. The last two exclude 2/3, and rings of 10⁴ and 10⁵ sites agree.
+#   At −3.8 a ring of 1,000 is too short: three of its five seeds show no chaos.
+# - **In 2d and 3d the 2/3 law holds down to −3**, which is beyond the paper's range. From −2.2 to −3 the slopes
+#   are 0.66 ± 0.07 and 0.64 ± 0.07, and both exclude 1/2.
+# - **Below −3 the lattices are not resolved.** Their slopes, 0.55 ± 0.23 and 0.63 ± 0.17, fit either law. The
+#   margins are mostly due to having three seeds, which differ in their strongest pocket. About ten seeds would
+#   bring that part under 0.08. In 2d the shift of size is as large, so it would also take a larger square.
+# - **The geometric prediction is good where the paper uses it.** From −2.2 to −0.6 the ring's $\Lambda_1$ is
+#   6 to 16% above it. Further down the ring leaves it, by 81% at −3.8. Near $E_J = h$ it is up to 6.5 times too
+#   low. At strong coupling it agrees only at 1.4, where the two curves cross: the ring falls more steeply.
