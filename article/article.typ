@@ -6,7 +6,7 @@
 #set page(paper: "a4", margin: (x: 2.1cm, y: 2.1cm), numbering: "1")
 #set text(size: 10pt, lang: "en", region: "gb")
 #set par(justify: true)
-#set heading(numbering: "1")
+#set heading(numbering: "1.1")
 #set math.equation(numbering: "(1)")
 #show heading: set block(above: 1.3em, below: 0.8em)
 #show heading: set text(size: 11.5pt)
@@ -163,7 +163,7 @@ joined in quadrature with the shifts that half the step, a quarter of the length
 #let quotient(log-ratio) = fixed(row("power_law_theory", log_ratio: log-ratio).quotient, 1)
 #let agreeing = rows("power_law_theory").filter(line => float(line.log_ratio) >= -2.2 and float(line.log_ratio) <= -0.6)
 *On long rings the 2/3 law gives way to 1/2.* A lone triplet of resonant rotors has an exponent of order
-$(ratio)^(1 slash 2)$ @mulansky, which must win once the coupling is weak enough and the network holds such a triplet.
+$(ratio)^(1 slash 2)$ @mulansky, which should win once the coupling is weak enough and the network holds such a triplet.
 @law shows this on rings of up to $10^5$ sites. The local slope of $Lambda_1$ is #local("1d", "-1.4") between log ratios
 −1.4 and −2.2, #local("1d", "-2.2") down to −3, and #local("1d", "-3") down to −3.8. Squares and cubes keep the paper's
 law down to −3, with #local("2d", "-2.2") and #local("3d", "-2.2"). Below that their slopes, #local("2d", "-3") and

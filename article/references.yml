@@ -3,7 +3,7 @@ lando:
   author: ["Lando, Gabriel M.", "Flach, Sergej"]
   title: Thermalization slowing down in multidimensional Josephson junction networks
   date: 2023
-  parent: { type: periodical, title: { value: "arXiv:2306.14398", verbatim: true } }
+  parent: { type: periodical, title: "{arXiv}:2306.14398" }
 casetti:
   type: article
   author: ["Casetti, Lapo", "Clementi, Cecilia", "Pettini, Marco"]
@@ -30,4 +30,4 @@ mulansky:
   author: ["Mulansky, Mario", "Ahnert, Karsten", "Pikovsky, Arkady", "Shepelyansky, Dima"]
   title: Strong and weak chaos in weakly nonintegrable many-body Hamiltonian systems
   date: 2011
-  parent: { type: periodical, title: { value: "arXiv:1103.2634", verbatim: true } }
+  parent: { type: periodical, title: "{arXiv}:1103.2634" }
