@@ -36,14 +36,16 @@ notebooks from which it is built.
 
 #block(fill: luma(244), inset: 9pt, width: 100%)[
   *Abstract.* Lando and Flach computed whole Lyapunov spectra of Josephson junction networks in one, two and three
-  dimensions, and found two distinct ways in which chaos fades as an integrable limit is approached. We repeat all
-  their simulations at full scale, with code written from the paper alone. Our #n-runs spectra took
-  #hours("shipped_cpu_seconds") core-hours together, where the paper reports days for each. We find both classes.
-  Of the paper's #physics.len() physical statements,
-  #(count(physics, "Overall", "holds") + count(physics, "Overall", "holds roughly")) hold, at least roughly. The exponent with
-  which the spectrum steepens at weak coupling is #typeset(physics.at(3).at("We find")). We also show directly that
-  the chaos then lives on a few sites, as the paper argues. Beyond the paper's range, the largest exponent of a long
-  ring leaves its 2/3 law for a power of 1/2.
+  dimensions. They found two ways, or classes, in which chaos fades near an integrable limit: at strong coupling all
+  exponents fall together, and at weak coupling a few come to tower over the rest. We repeat their simulations at full
+  scale, with code written from the paper's text alone. Our #n-runs spectra took #hours("shipped_cpu_seconds")
+  core-hours together, where the paper reports days for each. We find both classes. Of the paper's #physics.len()
+  physical statements, #count(physics, "Overall", "holds roughly") hold within the wider of our two sets of bounds, and
+  two tests on the ring stay undecided. The power with which the spectrum steepens at weak coupling is
+  #typeset(physics.at(3).at("We find")). Of #numerics.len() checks of the numerics,
+  #count(numerics, "Verdict", "fails") fail our first criteria, but only #count(numerics, "Overall", "fails") fails under
+  every fair reading of the paper. Beyond the paper, we show that the chaos at weak coupling lives on a few sites. On
+  long rings the largest exponent leaves the paper's law, the coupling to the power 2/3, for a power consistent with 1/2.
 ]
 
 = The model
@@ -60,7 +62,7 @@ the short-range and the long-range class.
 The Lyapunov exponents $Lambda_1 >= dots >= Lambda_N$ are the rates at which nearby orbits part, here in units where
 $h = 1$. The last two vanish, because energy and total momentum are conserved. The paper fits the rescaled spectrum
 with
-$ Lambda_i slash Lambda_1 = (1 - rho^alpha) e^(-beta rho), quad rho = i slash N. $ <ansatz>
+$ macron(Lambda) = Lambda_i slash Lambda_1 = (1 - rho^alpha) e^(-beta rho), quad rho = i slash N. $ <ansatz>
 Its finding is that $Lambda_1$ vanishes in both limits, but that $beta$ diverges only at weak coupling, as
 $(ratio)^nu$, with the same $nu$ in every dimension. There most exponents become negligible beside the first, and the
 network thermalizes far more slowly than $Lambda_1$ suggests.
@@ -68,10 +70,12 @@ network thermalizes far more slowly than $Lambda_1$ suggests.
 = Method, and why it is fast
 
 We keep the paper's integrator @mclachlan, its step of 0.2, its run lengths of $2 dot 10^6$ ($10^6$ in 3d) and its
-numbers of random starts, which we call seeds. Where it names no grid or size, we take twelve log ratios from −2.2 to
-2.2, on rings of 100 and 140 sites, squares of 10² and 12², and cubes of 5³ and 6³. Power laws are fitted where the log
-ratio is at least 1 in size. After an exponent, ± is a 95% interval. After anything else it is the standard deviation
-over seeds.
+numbers of random starts, which we call seeds. At strong coupling these times are in units where $E_J = 1$, as we read the paper.
+Its text names rings of 100 and 140 sites, the square of 12², the cube of 5³ and the log ratios ±2.2. We add 10² and
+6³, and take twelve log ratios between those ends. Power laws are fitted where the log ratio is at least 1 in size,
+which leaves out the _crossover_ between the two classes. After a fitted power, ± is a 95% interval. Where two sizes
+share a fit they also share any curvature, so that interval is on the narrow side. After anything else, ± is the
+standard deviation over seeds.
 
 The exponents come from repeated QR factorisation of a frame of tangent vectors @benettin. The paper carries $2N$
 vectors and factorises them at every step, which costs $N^3$. Three changes remove most of that work and leave the
@@ -88,14 +92,14 @@ stop once they have converged, bring the whole study down to #hours("cpu_seconds
 use that shortcut.
 
 A run of length $t$ cannot tell an exponent from zero if it is below about $(ln t) slash t$, because nearby orbits part
-linearly in time even without chaos. We call an exponent _resolved_ if its direction grows a hundredfold in the second
-half of the run, at no less than half the exponent's rate. A spectrum's _shape_ is resolved if the other exponents make
+linearly in time even without chaos. At strong coupling that floor is $sqrt(ratio)$ times higher in our units. We call an exponent _resolved_ if its direction grows a hundredfold in the second
+half of the run, at no less than half the exponent's rate. A spectrum's _shape_ is resolved if the unresolved exponents make
 up at most a tenth of its sum. The figures mark what is not.
 
 = The paper's figures
 
 #place(auto, float: true, grid(
-  columns: (1fr, 1fr),
+  columns: (1.2fr, 1fr),
   gutter: 14pt,
   align: bottom,
   [#picture("fig1_spectra", 100%)[Rescaled spectra at weak coupling (left) and strong coupling (right), in one, two and
@@ -106,19 +110,22 @@ up at most a tenth of its sum. The figures mark what is not.
 ))
 
 @spectra shows the two classes. Towards weak coupling the spectrum collapses onto its first few exponents, most sharply
-on the ring. Towards strong coupling it changes little. @largest shows that $Lambda_1$ falls with nearly the same slope
+on the ring. Towards strong coupling it changes far less, though it has not settled. @largest shows that $Lambda_1$ falls with nearly the same slope
 in all dimensions on the weak side, close to the 2/3 that the paper takes from the geometric theory of the chain
 @casetti, and with different slopes on the strong side. @coefficients gives the coefficients of the fits.
 
 #place(auto, float: true)[#picture("fig3_coefficients", 92%)[The coefficients of @ansatz in (a) one, (b) two and (c) three
   dimensions. The scale of $beta$ is linear between −1 and 1. One seed of the smaller ring has no chaos at log ratio
-  −2.2. We keep it, and show the median over seeds beside the fit to the mean, which it spoils.] <coefficients>]
+  −2.2. It stays in its ensemble (star) and makes the $beta$ of the mean negative, so the power law leaves out that one
+  point. Lines show the median over seeds, and ribbons the spread over seeds.] <coefficients>]
 
 = What holds
 
 We turned each claim into a numerical criterion before we looked at any result, with a wider one for "holds roughly".
-@verdicts sums them up. A statement gets the weakest verdict of its tests that could be decided, so "roughly" is a
-strict judgement: the picture that the paper draws is the one that we find.
+@verdicts sums them up. Having seen the results, we added other _readings_ wherever a choice of ours could be unfair:
+medians over seeds, and those of @appendix. A statement gets the weakest verdict of its tests that could be decided,
+under any reading. Two on the ring could not be with our momenta: the slope of $Lambda_1$, and whether $nu$ depends on
+size. The picture that the paper draws is the one that we find.
 
 #figure(
   ruled(
@@ -126,14 +133,18 @@ strict judgement: the picture that the paper draws is the one that we find.
     ("The paper says", "Verdict", "We find"),
     physics.map(line => (line.at("The paper says"), line.Overall, line.at("We find"))),
   ),
-  caption: [The paper's physical statements. Two numbers for one dimension are its two sizes. #source("claims")],
+  caption: [The paper's physical statements. The verdicts and the medians include the added readings. Two numbers for one dimension are its two sizes. #source("claims")],
 ) <verdicts>
 
-*One exponent $nu$.* The ring's $nu$ is a little steeper than the lattices'. With medians over seeds, which we added
-after seeing the results, the three agree: #reading("ν is independent of dimension", "median").
-#let ring-nus = rows("claims_nu").filter(line => line.network == "ring:140")
-The paper's text gives neither a value of $nu$ nor the range of its fit, and such choices matter about as much as the
-dimension does. On the larger ring, #ring-nus.len() reasonable ones give values from #span(column(ring-nus, "nu"), 2).
+#let nus = rows("claims_nu")
+#let ring-nus = nus.filter(line => line.network == "ring:140" and not line.choice.starts-with("ρ"))
+#let lower(network) = fixed(row("claims_nu", choice: "lower of two minima", network: network).nu, 2)
+*One exponent $nu$.* The ring's $nu$ is a little steeper than the lattices'. Medians over seeds hardly close that gap,
+but their wider intervals overlap: #reading("ν is independent of dimension", "median"). The paper's text gives neither a
+value of $nu$ nor the range of its fit. On the larger ring, other ranges and estimators give
+#span(column(ring-nus, "nu"), 2). The fit of @ansatz also often has two minima of nearly equal depth. We follow the one
+with the smaller $alpha$, since taking the lower makes $beta$ jump between neighbouring couplings. That would give
+$nu =$ #lower("square:10") on 10² and #lower("square:12") on 12².
 
 *The ring at the weakest coupling.*
 #let weakest = row("summary", network: "ring:100", log_ratio: "-2.2")
@@ -162,33 +173,38 @@ joined in quadrature with the shifts that half the step, a quarter of the length
 #let local(series, from) = with-margin(row("power_law_slopes", series: series, network: "limit", from: from), "slope", 2)
 #let quotient(log-ratio) = fixed(row("power_law_theory", log_ratio: log-ratio).quotient, 1)
 #let agreeing = rows("power_law_theory").filter(line => float(line.log_ratio) >= -2.2 and float(line.log_ratio) <= -0.6)
-*On long rings the 2/3 law gives way to 1/2.* A lone triplet of resonant rotors has an exponent of order
+*On long rings the 2/3 law gives way.* A lone triplet of resonant rotors has an exponent of order
 $(ratio)^(1 slash 2)$ @mulansky, which should win once the coupling is weak enough and the network holds such a triplet.
 @law shows this on rings of up to $10^5$ sites. The local slope of $Lambda_1$ is #local("1d", "-1.4") between log ratios
-−1.4 and −2.2, #local("1d", "-2.2") down to −3, and #local("1d", "-3") down to −3.8. Squares and cubes keep the paper's
+−1.4 and −2.2, #local("1d", "-2.2") down to −3, and #local("1d", "-3") down to −3.8. The last is consistent with 1/2, though
+one interval cannot show a plateau. Squares and cubes keep the paper's
 law down to −3, with #local("2d", "-2.2") and #local("3d", "-2.2"). Below that their slopes, #local("2d", "-3") and
 #local("3d", "-3"), fit either law, and it would take more seeds and larger lattices to decide. The geometric theory
-@casetti has no free parameter, and from −2.2 to −0.6 the ring's $Lambda_1$ is
-#span(column(agreeing, "quotient"), 2) times its prediction. That ratio is #quotient("-3.8") at −3.8, #quotient("0.2") at
-0.2 and #quotient("1.8") at 1.8.
+@casetti has no free parameter. We wrote its equations from memory, and could not check one factor in them. So written,
+it gives the ring's $Lambda_1$ within #fixed(100 * (calc.max(..column(agreeing, "quotient")) - 1), 0)% from −2.2 to −0.6. It
+is #quotient("-3.8") times too low at the weakest coupling, and up to #quotient("0.2") times in the crossover.
 
 #place(auto, float: true)[#picture("power_law", 92%)[Above, $Lambda_1$ over the 2/3 law, which would be a horizontal
   line. Below, its local slope between neighbouring log ratios. Bars are margins.] <law>]
 
 == On the paper's networks
 
+#let share(name) = fixed(100 * float(row("pockets", network: "square:12", log_ratio: "-2.2").at(name)), 0) + "%"
 #let pockets(network, log-ratio) = with-error(row("pockets", network: network, log_ratio: log-ratio), "participation", 1)
 *The chaos lives in pockets.* The paper explains the short-range class by rare groups of neighbours that turn at nearly
 the same speed. The tangent vector of $Lambda_1$ shows them. On the 144 sites of the larger square it is spread over
-#pockets("square:12", "1.8") sites at log ratio 1.8, but over #pockets("square:12", "-2.2") at −2.2, counted by its
-participation ratio. #source("pockets")
+#pockets("square:12", "1.8") sites at log ratio 1.8, but over #pockets("square:12", "-2.2") at −2.2, counted as
+$1 slash sum_i w_i^2$ for weights $w_i$ that sum to 1. There the #share("sites") of the sites that lie on resonant bonds
+carry #share("weight") of the weight. On the ring at −2.2 the seeds differ too much to say: #pockets("ring:100", "-2.2")
+sites. #source("pockets")
 
 #let disorder(strength, log-ratio, name, digits) = with-error(row("disorder", W: strength, log_ratio: log-ratio), name, digits)
 *Disorder bends the strong-coupling spectrum only a little.* The paper suggests that disorder, by localising the modes,
 could lead from one class to the other. On a ring of 100 whose bonds vary by up to a half, the mean of
 $Lambda_i slash Lambda_1$ at log ratio 1.4 falls from #disorder("0", "1.4", "mean", 3) to #disorder("0.5", "1.4", "mean", 3).
 But $beta$ grows only from #disorder("0.5", "1", "beta", 2) to #disorder("0.5", "2.2", "beta", 1) between log ratios 1 and
-2.2, which shows no change of class. #source("disorder")
+2.2, which is too little to decide on a change of class. With bonds that vary by 90%, $beta$ is
+#disorder("0.9", "0.6", "beta", 1) at 0.6, but falls to #disorder("0.9", "2.2", "beta", 1) at 2.2. #source("disorder")
 
 #let deep(log-ratio) = with-error(row("asymptote", variant: "fourth order", log_ratio: log-ratio), "mean", 3)
 *The strong-coupling spectrum has not settled.* The paper expects it to reach a fixed curve, beyond the reach of its
@@ -200,10 +216,7 @@ fall. #source("asymptote")
 
 On the paper's networks, near both limits, the runs leave many exponents unresolved. They cannot tell whether a single
 $nu$ survives as $N -> infinity$, or whether the gentler slopes in higher dimension are due to the equal sides of small
-lattices. The repository states runs and criteria for those questions, but they are not yet computed. We wrote the
-equations of the geometric theory from memory, and could not check the factor in its correlation time against
-@casetti. We had neither the authors' code nor their data, so we compare our results with their text and not
-point by point with their figures. Where we differ, the cause may be a detail that we have read otherwise than they
+lattices. The repository states runs and criteria for those questions, but they are not yet computed. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 
 #set heading(numbering: none)
@@ -217,12 +230,14 @@ meant it.
 = The checks of the numerics <appendix>
 
 The paper's supplement reports tests of its own accuracy, which @checks repeats. By our first criteria
-#count(numerics, "Verdict", "fails") of the #numerics.len() fail. Three choices of ours could be to blame, so we added a
-reading for each, after we had seen the results. One is the scaling of the momenta. Another is our test for a resolved
+#count(numerics, "Verdict", "fails") of the #numerics.len() fail. Three choices of ours could be to blame, so beside the
+medians we added a reading for each, after we had seen the results. One is the scaling of the momenta. Another is our test for a resolved
 exponent: the paper asks only that its running value has stopped falling as $1 slash t$. The third is our tolerance,
 where the paper judges by eye from logarithmic axes: that reading allows a factor of 2. A claim fails overall only if
 it fails under every reading, which is so for #count(numerics, "Overall", "fails") of them. The drift of the momentum
-is rounding error, and has no bearing on the results.
+is rounding error, and has no bearing on the results. Two of our first criteria ask more than the paper claims. We find
+exactly its two zeros, and fail only our own demand for a clear gap above them. And the paper itself sees the seeds
+differ at −2.2, so only the spread at 2.2 counts against it.
 
 #let added(claim) = {
   let lines = rows("claims_readings").filter(line => line.Claim == claim.Claim and line.Added == "1")

@@ -293,7 +293,7 @@ def drift(end, column, bound, reading):
     drifts = np.array([run.peak_drifts[column] for e in chosen for run in e.runs])
     return finding(
         f"worst {drifts.max():.1e}, median {np.median(drifts):.1e}; "
-        f"{np.sum(drifts > bound)} of {len(drifts)} over",
+        f"{np.sum(drifts > bound)} of {len(drifts)} over the bound",
         holds=drifts.max() <= bound,
         roughly=drifts.max() <= 3 * bound,
     )
@@ -342,7 +342,7 @@ def only_the_zeros(reading):
     if runs[0].job.n_vectors < n:
         return Finding("needs all N exponents", UNRESOLVED)
     counts = [(levelled_off(run) if reading.papers_test else run.resolved)[:n].sum() for run in runs]
-    value = f"{min(counts)} to {max(counts)} of {n} resolved"
+    value = f"{min(counts)} to " * (len(set(counts)) > 1) + f"{max(counts)} of {n} resolved"
     exact, close = set(counts) == {n - zeros}, n - zeros - 2 <= min(counts) <= max(counts) <= n - zeros
     if reading.papers_test:  # the paper asks only that the zeros fall as 1/t
         return finding(value, exact, close)._replace(criterion="Only the count is asked")
@@ -375,9 +375,10 @@ def seeds_look_alike(reading):
 def forgets_the_start(reading):
     if reading.by_eye:
         return seeds_look_alike(reading)
-    scatter = [e.scatter for e in (reading.runs.square[0], reading.runs.middle, reading.runs.square[-1])]
+    chosen = reading.runs.square[0], reading.runs.middle, reading.runs.square[-1]
+    scatter = [e.scatter for e in chosen]
     return finding(
-        ", ".join(f"{value:.1%}" for value in scatter),
+        ", ".join(f"{e.scatter:.1%} at {e.log_ratio:g}" for e in chosen),
         holds=np.max(scatter) <= 0.03,
         roughly=np.max(scatter) <= 0.1,
         resolved=np.isfinite(scatter).all(),
@@ -573,7 +574,7 @@ misfit = max((fit_ensemble(e).rms for e in within(weak, shapes) + within(strong,
 found = (
     f"Median β is {np.min(bent):.0f} to {np.max(bent):.0f} at the weakest coupling, "
     f"and at most {straight:.1f} for the resolved shapes at strong",
-    f"RMS residuals are at most {misfit:.3f}",
+    f"RMS residuals are at most {misfit:.3f} for the resolved shapes",
     "Slopes " + by_dimension(slope(ORIGINAL, d, weak).with_margin for d in range(3)),
     "ν = " + by_dimension(fit_nu(a + b, weak).with_margin for a, b in scaled.spectra),
     "Median β is " + by_dimension(f"{a:.0f} and {b:.0f}" for a, b in bent),
