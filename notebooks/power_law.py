@@ -161,11 +161,12 @@ study.table(table, "_answers")
 # - **On long rings the law crosses over to 1/2.** The local slope falls from 0.62 ± 0.09 to 0.55 ± 0.08 and
 #   then 0.52 ± 0.07, between −3 and −3.8. The last two exclude 2/3, and rings of 10⁴ and 10⁵ sites agree.
 #   At −3.8 a ring of 1,000 is too short: three of its five seeds show no chaos.
-# - **In 2d and 3d the 2/3 law holds down to −3**, which is beyond the paper's range. From −2.2 to −3 the slopes
-#   are 0.66 ± 0.07 and 0.64 ± 0.07, and both exclude 1/2.
-# - **Below −3 the lattices are not resolved.** Their slopes, 0.55 ± 0.23 and 0.63 ± 0.17, fit either law. The
-#   margins are mostly due to having three seeds, which differ in their strongest pocket. About ten seeds would
-#   bring that part under 0.08. In 2d the shift of size is as large, so it would also take a larger square.
-# - **The geometric prediction is good where the paper uses it.** From −2.2 to −0.6 the ring's $\Lambda_1$ is
-#   6 to 16% above it. Further down the ring leaves it, by 81% at −3.8. Near $E_J = h$ it is up to 6.5 times too
-#   low. At strong coupling it agrees only at 1.4, where the two curves cross: the ring falls more steeply.
+# - **In 2d and 3d the 2/3 law holds down to −3**, which is beyond the paper's range. From −2.2 to −3 the
+#   slopes are 0.66 ± 0.07 and 0.64 ± 0.07, and both exclude 1/2.
+# - **Below −3 the lattices are not resolved.** Their slopes, 0.55 ± 0.23 and 0.63 ± 0.17, fit either law.
+#   The margins are mostly due to having three seeds. About ten seeds would bring that part under 0.08. In
+#   2d the shift of size is as large, so it would also take a larger square.
+# - **The geometric prediction is good where the paper uses it.** From −2.2 to −0.6 the ring's $\Lambda_1$
+#   is 6 to 16% above it. Further down the ring leaves it, by 81% at −3.8. Near $E_J = h$ it is up to 6.5
+#   times too low. At strong coupling it agrees only at 1.4, where the two curves cross: the ring falls more
+#   steeply.
