@@ -63,6 +63,13 @@ class Store:
         """Whether the job's run is stored and sound. The file is read, and set aside if it is damaged."""
         return self.load(job) is not None
 
+    def __contains__(self, item: Job | Spectrum) -> bool:
+        """`job in store` is `store.has(job)`. A run stands for its job."""
+        job = item.job if isinstance(item, Spectrum) else item
+        if not isinstance(job, Job):
+            raise TypeError(f"a store can be asked for a job or a run, not for {item!r}")
+        return self.has(job)
+
     def missing(self, jobs: Iterable[Job]) -> list[Job]:
         """Those of `jobs` that have yet to be computed, in their order."""
         return [job for job in jobs if not self.has(job)]

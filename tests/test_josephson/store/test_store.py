@@ -29,6 +29,13 @@ def store(tmp_path):
     return Store(tmp_path)
 
 
+def test_in_tells_whether_a_job_or_a_run_is_stored(store, tmp_path):
+    assert JOB in store and store.load(JOB) in store
+    assert replace(JOB, seed=1) not in store and store.load(JOB) not in Store(tmp_path / "empty")
+    with pytest.raises(TypeError, match="a job or a run, not for 'ring:10'"):
+        store.__contains__("ring:10")
+
+
 def test_equal_values_are_one_run():
     assert key(Job(RING, 1, 2000, 1, 2.0)) == key(Job(RING, 1.0, 2e3, 1.0, np.int64(2), n_exponents=10))
     assert np.arange(-2.2, 0, 0.4)[3] != -1.0
