@@ -51,10 +51,18 @@ sizes = {series: runs.sizes(series) for series in runs.series}
 # %% [markdown]
 # A run computes only the leading exponents, and the share of $m$ that is estimated joins its margin. At −1.4
 # only the smallest network has enough of them. The larger ones take its values there, widened by how much
-# their leading exponents differ from its own.
-
+# their leading exponents differ from its own. The column `taken_from` says so, and the upper panels leave
+# those values out.
 
 # %%
+taken_from = {
+    e: each[0][ratio] if ratio == -1.4 else e
+    for each in sizes.values()
+    for size in each
+    for ratio, e in size.items()
+}
+
+
 def inverse_mean(run):
     return 1 / mean(run)
 
@@ -64,9 +72,8 @@ def leading_sum(ensemble, rho):
     return np.interp(rho, ensemble.rho(), np.cumsum(ensemble.rescaled) / ensemble.network.n_sites)
 
 
-def measure(series, size, ratio, statistic):
-    own, smallest = size[ratio], sizes[series][0][ratio]
-    source = smallest if ratio == -1.4 else own
+def measure(own, statistic):
+    source = taken_from[own]
     found, reach = runs.measure(source, statistic), min(own.rho()[-1], source.rho()[-1])
     found = found.widened(size=found.value * (leading_sum(own, reach) / leading_sum(source, reach) - 1))
     if statistic is inverse_mean:
@@ -76,19 +83,12 @@ def measure(series, size, ratio, statistic):
 
 
 statistics, intervals = {"beta": beta, "inverse_mean": inverse_mean}, [(-1.4, -2.2), (-2.2, -3.0)]
-values = {
-    (name, e): measure(series, size, ratio, statistic)
-    for name, statistic in statistics.items()
-    for series, each in sizes.items()
-    for size in each
-    for ratio, e in size.items()
-}
+values = {(name, e): measure(e, statistic) for name, statistic in statistics.items() for e in taken_from}
 table = [
-    {"network": e.name, "log_ratio": e.log_ratio, "n_exponents": e.job.n_vectors}
+    {"network": e.name, "log_ratio": e.log_ratio, "n_exponents": e.job.n_vectors, "taken_from": source.name}
     | values["beta", e].columns("beta")
     | values["inverse_mean", e].columns("inverse_mean")
-    for name, e in values
-    if name == "beta"
+    for e, source in taken_from.items()
 ]
 print(as_text(table))
 study.table(table)
@@ -112,16 +112,18 @@ print(as_text(table))
 study.table(table, "_slopes")
 
 # %%
-figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.6))
+figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.2), sharey="row")
 for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
-    above.set(xlabel=plots.LOG_RATIO, ylabel=r"$\beta$ (filled) and $1/m$ (open)", yscale="log")
-    below.set(xlabel="$N$", ylabel=r"$\nu$ from $\beta$ (filled) and $1/m$ (open)", xscale="log")
+    above.set(xlabel=plots.LOG_RATIO, yscale="log")
+    below.set(xlabel="$N$", xscale="log")
     below.axhline(-1, color="black", linestyle=":", linewidth=0.6)
     for name, style in zip(statistics, ({}, {"markerfacecolor": "none", "linestyle": "--"}), strict=True):
         for i, size in enumerate(each):
             label = None if style else plots.size_label(size[-3.0])
-            found = [values[name, e] for e in size.values()]
-            plots.draw_measures(above, list(size), found, label=label, **plots.nth_style(i), **style)
+            own = {ratio: values[name, e] for ratio, e in size.items() if taken_from[e] is e}
+            plots.draw_measures(
+                above, list(own), list(own.values()), label=label, **plots.nth_style(i), **style
+            )
         for i, (a, b) in enumerate(intervals):
             label = None if style else f"{plots.signed(a)} to {plots.signed(b)}"
             sites = [size[a].network.n_sites * (1.04 if style else 1) for size in each]
@@ -131,6 +133,8 @@ for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
     below.set_xticks(sites := [size[-3.0].network.n_sites for size in each], labels=sites)
     below.set_xticks([], minor=True)
     above.legend()
+axes[0, 0].set_ylabel(r"$\beta$ (filled) and $1/m$ (open)")
+axes[1, 0].set_ylabel(r"$\nu$ from $\beta$ (filled) and $1/m$ (open)")
 figure.legend(
     handles=[*below.get_legend_handles_labels()[0], plots.lost_key()], loc="outside lower center", ncols=3
 )
