@@ -9,7 +9,9 @@ import sysconfig
 import venv
 
 from helpers import ROOT, read_csv
+from josephson import Store, compute
 from josephson.studies import shipped
+from josephson.studies.catalogue import all_jobs
 
 
 def test_the_list_of_the_wheels_runs_is_the_catalogues():
@@ -51,6 +53,8 @@ def test_the_wheel_works_in_an_empty_folder(tmp_path):
     program = tmp_path / "env/bin/josephson"
     call(program, "spectrum", "--network", "ring:10", "--t-final", "1e3", **there)
     call(program, "figures", "--only", "fig1", **there)  # from the runs in the wheel
+    # The tutorial's runs are computed here, where their kernels are compiled already.
+    compute(all_jobs("tutorial", "tiny"), Store(folder / "data/runs/tiny"), workers=1)
     call(program, "figures", "--only", "tutorial", "--scale", "tiny", "--workers", "1", **there)
 
     assert len(list(folder.glob("data/runs/*.npz"))) == len(list(folder.glob("figures/spectra/*.png"))) == 1

@@ -18,7 +18,7 @@ def test_runs_are_distinct_go_seed_by_seed_and_are_counted_in_the_docs(study):
         assert len({runfile.key(job) for job in jobs}) == len(jobs)
         assert [job.seed for job in jobs] == sorted(job.seed for job in jobs)
     page = (paths.CHECKOUT / "docs/questions.md").read_text(encoding="utf-8")
-    assert re.search(rf"^\| `{study}` .* \| {len(all_jobs(study, 'paper'))} \|$", page, re.MULTILINE)
+    assert re.search(rf"^\| \[?`{study}`.* \| {len(all_jobs(study, 'paper'))} \|$", page, re.MULTILINE)
 
 
 @pytest.mark.parametrize("study", [study for study in SURVEYS if study != "literal"])
