@@ -216,7 +216,7 @@ fall. #source("asymptote")
 
 On the paper's networks, near both limits, the runs leave many exponents unresolved. They cannot tell whether a single
 $nu$ survives as $N -> infinity$, or whether the gentler slopes in higher dimension are due to the equal sides of small
-lattices. The repository states runs and criteria for those questions, but they are not yet computed. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
+lattices. The repository states runs and criteria for those questions, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 
 #set heading(numbering: none)
