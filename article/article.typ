@@ -46,6 +46,8 @@ notebooks from which it is built.
   #count(numerics, "Verdict", "fails") fail our first criteria, but only #count(numerics, "Overall", "fails") fails under
   every fair reading of the paper. Beyond the paper, we show that the chaos at weak coupling lives on a few sites. On
   long rings the largest exponent leaves the paper's law, the coupling to the power 2/3, for a power consistent with 1/2.
+  On thousands of sites the spectrum steepens with a power close to −1 in every dimension, though our stricter test of
+  that is not resolved.
 ]
 
 = The model
@@ -187,6 +189,24 @@ is #quotient("-3.8") times too low at the weakest coupling, and up to #quotient(
 #place(auto, float: true)[#picture("power_law", 92%)[Above, $Lambda_1$ over the 2/3 law, which would be a horizontal
   line. Below, its local slope between neighbouring log ratios. Bars are margins.] <law>]
 
+#let deep-nu(series, name, from: "-2.2") = with-margin(row("universality_slopes", series: series, network: "limit", from: from), "nu_" + name, 2)
+#let all-nus(name) = ("1d", "2d", "3d").map(series => deep-nu(series, name)).join(", ", last: " and ")
+#let on-cube(log-ratio, name) = fixed(row("universality", network: "cube:12", log_ratio: log-ratio).at(name), 0)
+*The paper's $nu$ comes close to −1 in every dimension.* If $beta$ counts the sites for each chaotic spot, and such spots
+are as common as #ratio, then $nu = -1$. We computed the leading exponents of up to 8,000 sites (@one-nu). Between log
+ratios −2.2 and −3 the local slope of $beta$ is #all-nus("beta") in one, two and three dimensions, which supports the
+paper's single $nu$. Our criterion asks for more, and is not met. One reason is that the ring's margin is over 0.15; about
+ten seeds in place of five would mend that. The other is a second measure that needs no ansatz: the mean $m$ of the
+rescaled spectrum, which is the Kolmogorov–Sinai entropy per site over $Lambda_1$. The slopes of $1 slash m$ are
+#all-nus("inverse_mean"). They agree with each other, but on the lattices not with −1. The two measures meet only once
+the spectrum is steep: on the largest cube they are #on-cube("-2.2", "beta") and #on-cube("-2.2", "inverse_mean") at −2.2, and
+#on-cube("-3", "beta") and #on-cube("-3", "inverse_mean") at −3. Between −1.4 and −2.2 the cube's $beta$ has the slope
+#deep-nu("3d", "beta", from: "-1.4"), so there a $nu$ from the paper's range is not yet the asymptotic one.
+
+#place(auto, float: true)[#picture("universality", 92%)[Above, two measures of how steep the spectrum is. Below, their
+  local slopes $nu$ against size; the dotted line is −1. At −1.4 only the smallest networks have enough exponents, and the
+  larger ones take their values. One seed of the shortest ring has no chaos at −3. Bars are margins.] <one-nu>]
+
 == On the paper's networks
 
 #let share(name) = fixed(100 * float(row("pockets", network: "square:12", log_ratio: "-2.2").at(name)), 0) + "%"
@@ -214,9 +234,9 @@ fall. #source("asymptote")
 
 = Limits
 
-On the paper's networks, near both limits, the runs leave many exponents unresolved. They cannot tell whether a single
-$nu$ survives as $N -> infinity$, or whether the gentler slopes in higher dimension are due to the equal sides of small
-lattices. The repository states runs and criteria for those questions, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
+On the paper's networks, near both limits, the runs leave many exponents unresolved. They cannot tell
+whether the gentler slopes in higher dimension are due to the equal sides of small
+lattices. The repository states runs and criteria for that question and two others, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 
 #set heading(numbering: none)

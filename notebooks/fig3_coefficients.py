@@ -73,17 +73,12 @@ columns = (
 )
 
 
-def without_chaos(ensemble):
-    """The places of the runs that resolve no exponent, where most of the others resolve Λ₁."""
-    return [i for i, run in enumerate(ensemble.runs) if ensemble.resolved[0] and not run.n_resolved]
-
-
 def coefficients(ensemble):
     row, median = summary_row(ensemble), fit_median(ensemble)
     return {name: row[name] for name in columns} | {
         "inverse_alpha_median": 1 / median.alpha,
         "beta_median": median.beta,
-        "runs_without_chaos": len(without_chaos(ensemble)),
+        "runs_without_chaos": len(ensemble.without_chaos),
     }
 
 
@@ -111,7 +106,7 @@ for i, (ensembles, table) in enumerate(zip(series, tables, strict=True)):
         x, y = np.transpose([(row["log_ratio"], row[name]) for row in table])
         ax.plot(x, y, color=colour, linestyle=style["linestyle"], linewidth=0.8)
     for e in ensembles:
-        for place in without_chaos(e):
+        for place in e.without_chaos:
             alone = fit_ensemble(e.pick(place))
             panels[1].plot(e.log_ratio, alone.beta, color=colour, **star)
             note = f"seed {e.runs[place].job.seed}"

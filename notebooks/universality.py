@@ -52,7 +52,7 @@ sizes = {series: runs.sizes(series) for series in runs.series}
 # A run computes only the leading exponents, and the share of $m$ that is estimated joins its margin. At −1.4
 # only the smallest network has enough of them. The larger ones take its values there, widened by how much
 # their leading exponents differ from its own. The column `taken_from` says so, and the upper panels leave
-# those values out.
+# those values out. A seed without chaos stays in its ensemble, and `without_chaos` counts such seeds.
 
 # %%
 taken_from = {
@@ -86,6 +86,7 @@ statistics, intervals = {"beta": beta, "inverse_mean": inverse_mean}, [(-1.4, -2
 values = {(name, e): measure(e, statistic) for name, statistic in statistics.items() for e in taken_from}
 table = [
     {"network": e.name, "log_ratio": e.log_ratio, "n_exponents": e.job.n_vectors, "taken_from": source.name}
+    | {"without_chaos": len(source.without_chaos)}
     | values["beta", e].columns("beta")
     | values["inverse_mean", e].columns("inverse_mean")
     for e, source in taken_from.items()
@@ -143,6 +144,7 @@ study.save(figure)
 
 # %% [markdown]
 # The spectra behind these numbers. Where the curves of three sizes lie on each other, the limit is reached.
+# A dotted curve includes a seed without chaos, whose rescaled spectrum is flat and lifts the mean.
 
 # %%
 figure, axes = plt.subplots(1, 3, figsize=(plots.PAGE, 2.4), sharey=True)
@@ -150,11 +152,15 @@ points = []
 for each, ax in zip(sizes.values(), axes, strict=True):
     for i, size in enumerate(each):
         for ratio, e in size.items():
-            label = plots.size_label(e) if ratio == -3 else None
-            ax.plot(e.rho(), e.rescaled, color=plots.PALETTE[i], linewidth=0.8, label=label)
+            label = plots.size_label(e) if ratio == -2.2 else None
+            style = {"color": plots.PALETTE[i], "linestyle": ":" if e.without_chaos else "-"}
+            ax.plot(e.rho(), e.rescaled, linewidth=0.8, label=label, **style)
             points += rows(network=e.name, log_ratio=ratio, rho=e.rho(), rescaled=e.rescaled)
     ax.set(xlabel=r"$\rho = i/N$", xscale="log", ylim=(0, 1.03))
     ax.legend()
+if any(e.without_chaos for e in taken_from):
+    key = plots.key("includes a seed without chaos", linestyle=":")
+    figure.legend(handles=[key], loc="outside lower center")
 axes[0].set_ylabel(r"$\Lambda_i/\Lambda_1$")
 plots.label_panels(axes, [f"{series}: −3, −2.2 and −1.4, from the left" for series in sizes])
 study.save(figure, "_spectra")
@@ -203,3 +209,26 @@ for series in sizes:
     table.append({"question": "Is ν = −1?", "series": series, "answer": verdict})
 print(as_text(table))
 study.table(table, "_answers")
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# **By the paper's own measure, ν is close to −1 in every dimension. By our criteria, which ask for more, the
+# question is not resolved.**
+#
+# - **From β**, between −2.2 and −3, ν is −0.96 ± 0.19, −0.92 ± 0.13 and −1.02 ± 0.09 in 1, 2 and 3
+#   dimensions. These agree with each other and with −1. But the ring's margin is over the 0.15 that we asked
+#   for. It is mostly due to the seeds: at −3, even 8,000 sites have only 13 to 25 exponents above half of
+#   $\Lambda_1$. About ten seeds there, in place of five, would bring it under 0.15.
+# - **From $1/m$** it is −0.97 ± 0.21, −0.82 ± 0.12 and −0.78 ± 0.09. These also agree with each other, but
+#   the last two exclude −1. The two measures meet only once the spectrum is steep. On the largest cube, $1/m$
+#   is 11 at −2.2 where β is 6.8, and 47 at −3 where β is 44. To see whether both then fall as −1 would take
+#   runs below −3.
+# - **In the paper's range ν is not yet a constant**, at least in 3d. Between −1.4 and −2.2 it is −0.77 ± 0.08
+#   from β and −0.50 ± 0.07 from $1/m$, and both steepen below. So a ν that is fitted down to −2.2 is an
+#   effective power, and need not be the same in every dimension.
+# - **On long rings the spectrum is no exponential.** It ends in a cliff, as if each pocket gave one exponent
+#   of about the same size. From 0.8 to 0.2 an exponential takes a factor of 7.2 in ρ, and the longest ring
+#   takes 2.7 at −2.2 and 2.4 at −3. There β says where the cliff is.
+# - **A ring of 500 is too short at −3.** One of its five seeds has no chaos, hence its wide margins. The
+#   limit in $N$ takes its value and its shift from the two longer rings.

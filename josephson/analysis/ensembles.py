@@ -144,6 +144,11 @@ class Ensemble:
         return np.mean([run.resolved for run in self.runs], axis=0) > 0.5
 
     @property
+    def without_chaos(self) -> list[int]:
+        """The places of the runs that resolve no exponent, where most of the others resolve Λ₁."""
+        return [i for i, run in enumerate(self.runs) if self.resolved[0] and not run.n_resolved]
+
+    @property
     def shape_resolved(self) -> bool:
         """Whether the unresolved exponents make up at most a tenth of the sum, too little to spoil a fit."""
         size = np.abs(self.rescaled)  # what is fitted: one seed without chaos lifts all of it

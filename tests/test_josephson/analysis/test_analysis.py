@@ -66,6 +66,14 @@ def test_statistics_of_an_ensemble(ensemble):
     )
 
 
+def test_a_seed_without_chaos_is_singled_out_only_among_chaotic_ones(ensemble):
+    regular = run(Job(Network.ring(10), -8, 3e4))
+    mixed = replace(ensemble, runs=(ensemble.runs[0], regular, ensemble.runs[1]))
+    assert ensemble.without_chaos == []
+    assert mixed.without_chaos == [1]
+    assert mixed.pick([0, 1, 1]).without_chaos == []
+
+
 def test_the_start_of_a_run_stands_in_for_a_shorter_one():
     job = Job(Network.ring(10), 0, 1e5)
     start, short = run(job).until(1e4), run(replace(job, t_final=1e4))
