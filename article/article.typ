@@ -199,9 +199,9 @@ paper's single $nu$. Our criterion asks for more, and is not met. One reason is 
 ten seeds in place of five would mend that. The other is a second measure that needs no ansatz: the mean $m$ of the
 rescaled spectrum, which is the Kolmogorov–Sinai entropy per site over $Lambda_1$. The slopes of $1 slash m$ are
 #all-nus("inverse_mean"). They agree with each other, but on the lattices not with −1. The two measures meet only once
-the spectrum is steep: on the largest cube they are #on-cube("-2.2", "beta") and #on-cube("-2.2", "inverse_mean") at −2.2, and
+the spectrum is steep: on the largest cube $beta$ and $1 slash m$ are #on-cube("-2.2", "beta") and #on-cube("-2.2", "inverse_mean") at −2.2, and
 #on-cube("-3", "beta") and #on-cube("-3", "inverse_mean") at −3. Between −1.4 and −2.2 the cube's $beta$ has the slope
-#deep-nu("3d", "beta", from: "-1.4"), so there a $nu$ from the paper's range is not yet the asymptotic one.
+#deep-nu("3d", "beta", from: "-1.4"), so in three dimensions $nu$ still changes within the reach of our runs.
 
 #place(auto, float: true)[#picture("universality", 92%)[Above, two measures of how steep the spectrum is. Below, their
   local slopes $nu$ against size; the dotted line is −1. At −1.4 only the smallest networks have enough exponents, and the
