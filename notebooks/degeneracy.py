@@ -23,6 +23,7 @@
 
 # %%
 import matplotlib.pyplot as plt
+from matplotlib.ticker import LogLocator
 
 from josephson import plots
 from josephson.analysis.controls import lambda1
@@ -66,6 +67,7 @@ study.table(table, "_slopes")
 
 # %%
 figure, axes = plt.subplots(1, 3, figsize=(plots.PAGE, 2.7))
+axes[1].sharey(axes[0])
 for ax in axes[:2]:
     ax.set(xlabel=plots.LOG_RATIO, ylabel=r"$\Lambda_1$", yscale="log")
 axes[2].set(xlabel="$N$", ylabel=r"slope of $\Lambda_1$ from 1 to 1.8", xscale="log")
@@ -79,7 +81,7 @@ for series, each in sizes.items():
     plots.draw_measures(axes[2], sites, slopes[series], label=series + " sides" * (series != "1d"), **style)
 plots.label_panels(axes, ["smallest networks", "largest networks", ""])
 for axis in axes[0].yaxis, axes[1].yaxis, axes[2].xaxis:
-    axis.set_minor_formatter("")
+    axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
 figure.legend(
     handles=[*axes[2].get_legend_handles_labels()[0], plots.lost_key()], loc="outside lower center", ncols=6
 )
