@@ -195,8 +195,8 @@ is #quotient("-3.8") times too low at the weakest coupling, and up to #quotient(
 *The paper's $nu$ comes close to −1 in every dimension.* If $beta$ counts the sites for each chaotic spot, and such spots
 are as common as #ratio, then $nu = -1$. We computed the leading exponents of up to 8,000 sites (@one-nu). Between log
 ratios −2.2 and −3 the local slope of $beta$ is #all-nus("beta") in one, two and three dimensions, which supports the
-paper's single $nu$. Our criterion asks for more, and is not met. One reason is that the ring's margin is over 0.15; about
-ten seeds in place of five would mend that. The other is a second measure that needs no ansatz: the mean $m$ of the
+paper's single $nu$. Our criterion asks for more, and is not met. One reason is that the ring's margin is over 0.15; we
+estimate that it needs ten seeds in place of five. The other is a second measure that needs no ansatz: the mean $m$ of the
 rescaled spectrum, which is the Kolmogorov–Sinai entropy per site over $Lambda_1$. The slopes of $1 slash m$ are
 #all-nus("inverse_mean"). They agree with each other, but on the lattices not with −1. The two measures meet only once
 the spectrum is steep: on the largest cube $beta$ and $1 slash m$ are #on-cube("-2.2", "beta") and #on-cube("-2.2", "inverse_mean") at −2.2, and

@@ -219,7 +219,7 @@ study.table(table, "_answers")
 # - **From β**, between −2.2 and −3, ν is −0.96 ± 0.19, −0.92 ± 0.13 and −1.02 ± 0.09 in 1, 2 and 3
 #   dimensions. These agree with each other and with −1. But the ring's margin is over the 0.15 that we asked
 #   for. It is mostly due to the seeds: at −3, even 8,000 sites have only 13 to 25 exponents above half of
-#   $\Lambda_1$. About ten seeds there, in place of five, would bring it under 0.15.
+#   $\Lambda_1$. We estimate that ten seeds there, in place of five, would bring it under 0.15.
 # - **From $1/m$** it is −0.97 ± 0.21, −0.82 ± 0.12 and −0.78 ± 0.09. These also agree with each other, but
 #   the last two exclude −1. The two measures meet only once the spectrum is steep. On the largest cube, $1/m$
 #   is 11 at −2.2 where β is 6.8, and 47 at −3 where β is 44. To see whether both then fall as −1 would take
