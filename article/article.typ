@@ -205,7 +205,7 @@ the spectrum is steep: on the largest cube $beta$ and $1 slash m$ are #on-cube("
 
 #place(auto, float: true)[#picture("universality", 92%)[Above, two measures of how steep the spectrum is. Below, their
   local slopes $nu$ against size; the dotted line is −1. At −1.4 only the smallest networks have enough exponents, and the
-  larger ones take their values. One seed of the shortest ring has no chaos at −3. Bars are margins.] <one-nu>]
+  larger ones take their values. One seed of the shortest ring has no chaos at −3 (stars). Bars are margins.] <one-nu>]
 
 == On the paper's networks
 

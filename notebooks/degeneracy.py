@@ -23,7 +23,6 @@
 
 # %%
 import matplotlib.pyplot as plt
-from matplotlib.ticker import LogLocator
 
 from josephson import plots
 from josephson.analysis.controls import lambda1
@@ -81,9 +80,11 @@ for series, each in sizes.items():
     plots.draw_measures(axes[2], sites, slopes[series], label=series + " sides" * (series != "1d"), **style)
 plots.label_panels(axes, ["smallest networks", "largest networks", ""])
 for axis in axes[0].yaxis, axes[1].yaxis, axes[2].xaxis:
-    axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+    plots.decimal_ticks(axis)
 figure.legend(
-    handles=[*axes[2].get_legend_handles_labels()[0], plots.lost_key()], loc="outside lower center", ncols=6
+    handles=[*axes[2].get_legend_handles_labels()[0], *plots.lost_keys(figure)],
+    loc="outside lower center",
+    ncols=6,
 )
 study.save(figure)
 study.table({"network": e.name, "log_ratio": e.log_ratio} | x.columns("lambda1") for e, x in largest.items())

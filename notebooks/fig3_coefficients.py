@@ -23,7 +23,6 @@
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.ticker import LogLocator
 
 from josephson import plots
 from josephson.analysis.fits import fit_ensemble, fit_median, fit_nu
@@ -96,7 +95,7 @@ figure, axes = plt.subplots(
     squeeze=False,
 )
 axes[0, 0].set_yscale("log")
-axes[0, 0].yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+plots.decimal_ticks(axes[0, 0].yaxis)
 star = {"marker": "*", "markersize": 6, "linestyle": "", "markeredgewidth": 0}
 for i, (ensembles, table) in enumerate(zip(series, tables, strict=True)):
     colour, panels = plots.PALETTE[i % 2], axes[:, i // 2]

@@ -87,7 +87,9 @@ for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
 axes[0, 0].set_ylabel(r"$\Lambda_1\,/\,(E_J/h)^{2/3}$")
 axes[1, 0].set_ylabel(r"local slope of $\Lambda_1$")
 figure.legend(
-    handles=[*below.get_legend_handles_labels()[0], plots.lost_key()], loc="outside lower center", ncols=3
+    handles=[*below.get_legend_handles_labels()[0], *plots.lost_keys(figure)],
+    loc="outside lower center",
+    ncols=3,
 )
 plots.label_panels(axes, [*sizes, *sizes])
 study.save(figure)

@@ -114,6 +114,7 @@ study.table(table, "_slopes")
 
 # %%
 figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.2), sharey="row")
+star = {"marker": "*", "markersize": 5, "linestyle": "", "markeredgewidth": 0}
 for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
     above.set(xlabel=plots.LOG_RATIO, yscale="log")
     below.set(xlabel="$N$", xscale="log")
@@ -125,6 +126,8 @@ for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
             plots.draw_measures(
                 above, list(own), list(own.values()), label=label, **plots.nth_style(i), **style
             )
+        for e in (e for size in each for e in size.values() if e.without_chaos):
+            above.plot(e.log_ratio - 0.06, values[name, e].value, color="black", **star)
         for i, (a, b) in enumerate(intervals):
             label = None if style else f"{plots.signed(a)} to {plots.signed(b)}"
             sites = [size[a].network.n_sites * (1.04 if style else 1) for size in each]
@@ -136,9 +139,10 @@ for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
     above.legend()
 axes[0, 0].set_ylabel(r"$\beta$ (filled) and $1/m$ (open)")
 axes[1, 0].set_ylabel(r"$\nu$ from $\beta$ (filled) and $1/m$ (open)")
-figure.legend(
-    handles=[*below.get_legend_handles_labels()[0], plots.lost_key()], loc="outside lower center", ncols=3
-)
+keys = below.get_legend_handles_labels()[0] + plots.lost_keys(figure)
+if any(e.without_chaos for e in taken_from):
+    keys.append(plots.key("includes a seed without chaos", **star))
+figure.legend(handles=keys, loc="outside lower center", ncols=4)
 plots.label_panels(axes, [*sizes, *sizes])
 study.save(figure)
 

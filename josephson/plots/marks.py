@@ -11,8 +11,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator
+from matplotlib.ticker import FixedLocator, LogLocator
 from numpy.typing import ArrayLike
 
 from ..analysis.ensembles import Ensemble
@@ -107,6 +109,13 @@ def label_panels(axes: Any, texts: Sequence[str] | None = None) -> None:
         ax.set_title(f"({ascii_lowercase[i % 26]}) {texts[i] if texts else ''}", loc="left", pad=3)
 
 
+def decimal_ticks(axis: Axis) -> None:
+    """Label a short logarithmic axis at 1, 2 and 5 times each power of ten."""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(lambda x, _: np.format_float_positional(x, 6, fractional=False, trim="-"))
+    axis.set_minor_formatter("")
+
+
 def ribbon(ax: Axes, x: ArrayLike, y: ArrayLike, error: ArrayLike, colour: Any) -> None:
     ax.fill_between(x, np.subtract(y, error), np.add(y, error), color=colour, alpha=0.25, linewidth=0)
 
@@ -141,12 +150,13 @@ def draw_points(
             "transform": ax.get_xaxis_transform(),
             "clip_on": False,
             "color": line.get_color(),
+            "gid": "lost",
         }
         ax.plot(xs[lost], np.zeros(lost.sum()), "v", label="no usable value" if label_lost else None, **edge)
 
 
 def draw_measures(ax: Axes, x: ArrayLike, measures: Sequence[Measure], **style: Any) -> None:
-    """Values with their margins as error bars. A figure needs one `lost_key` for all such curves."""
+    """Values with their margins as error bars. The figure's legend should include its `lost_keys`."""
     values, margins = [m.value for m in measures], [m.margin for m in measures]
     draw_points(ax, x, values, [True] * len(values), label_lost=False, **({"linewidth": 0.6} | style))
     ax.errorbar(x, values, margins, fmt="none", ecolor=style["color"], elinewidth=0.7)
@@ -205,8 +215,11 @@ def cross_key(label: str = "unresolved") -> Line2D:
     return key(label, marker="x", linestyle="", markersize=5, markeredgewidth=0.5)
 
 
-def lost_key() -> Line2D:
-    return key("on the lower edge: not resolved", marker="v", linestyle="")
+def lost_keys(figure: Figure) -> list[Line2D]:
+    """The entry for the triangles on the lower edge, or none if the figure has no such triangle."""
+    if figure.findobj(lambda artist: artist.get_gid() == "lost"):
+        return [key("on the lower edge: not resolved", marker="v", linestyle="")]
+    return []
 
 
 def dotted_key() -> Line2D:
