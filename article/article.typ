@@ -47,7 +47,8 @@ notebooks from which it is built.
   every fair reading of the paper. Beyond the paper, we show that the chaos at weak coupling lives on a few sites. On
   long rings the largest exponent leaves the paper's law, the coupling to the power 2/3, for a power consistent with 1/2.
   On thousands of sites the spectrum steepens with a power close to −1 in every dimension, though our stricter test of
-  that is not resolved.
+  that is not resolved. At strong coupling, much of what looks like an effect of dimension is due to small size and
+  equal sides.
 ]
 
 = The model
@@ -207,6 +208,22 @@ the spectrum is steep: on the largest cube $beta$ and $1 slash m$ are #on-cube("
   local slopes $nu$ against size; the dotted line is −1. At −1.4 only the smallest networks have enough exponents, and the
   larger ones take their values. One seed of the shortest ring has no chaos at −3 (stars). Bars are margins.] <one-nu>]
 
+#let fall(network) = with-margin(row("degeneracy_slopes", network: network), "slope", 2)
+#let gain(series, cause) = with-margin(row("degeneracy_answers", series: series, cause: cause), "gain", 2)
+*Small squares and cubes overstate the effect of dimension.* At strong coupling the paper finds that $Lambda_1$ falls more
+gently in higher dimension, and explains that by the growing number of resonant modes. But equal sides also give many
+modes the same frequency. @sides separates the causes. Between log ratios 1 and 1.8 the slope is #fall("square:12") on
+12² but #fall("lattice:11x13") on 11 × 13, and #fall("cube:5") on 5³ but #fall("lattice:4x5x7") on 4 × 5 × 7. Larger
+lattices of either kind have steeper slopes. With about 1,300 sites and unequal sides the paper's order still stands:
+#fall("ring:1300"), #fall("lattice:31x41") and #fall("lattice:9x11x13") in one, two and three dimensions. The first gap,
+#gain("2d", "dimension") with the shifts of size, meets our criterion for an effect of dimension. The second is not
+resolved, because the slope in 3d moves more in the last step of size than in the one before. Indeed no slope has
+stopped moving, so the runs do not exclude a common one as $N -> infinity$.
+
+#place(auto, float: true)[#picture("degeneracy", 92%)[$Lambda_1$ at strong coupling on networks of about (a) 140 and (b)
+  1,300 sites, and (c) its slope against size. Unequal sides have no common factor. Bars are margins, without a shift of
+  size.] <sides>]
+
 == On the paper's networks
 
 #let share(name) = fixed(100 * float(row("pockets", network: "square:12", log_ratio: "-2.2").at(name)), 0) + "%"
@@ -234,9 +251,8 @@ fall. #source("asymptote")
 
 = Limits
 
-On the paper's networks, near both limits, the runs leave many exponents unresolved. They cannot tell
-whether the gentler slopes in higher dimension are due to the equal sides of small
-lattices. The repository states runs and criteria for that question and two others, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
+On the paper's networks, near both limits, the runs leave many exponents unresolved.
+The repository states runs and criteria for two more questions, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 
 #set heading(numbering: none)

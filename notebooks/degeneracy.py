@@ -115,3 +115,25 @@ table = [
 ]
 print(as_text(table))
 study.table(table, "_answers")
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# **All three. Equal sides and small size each make the fall gentler, in 2d and in 3d, so small squares and
+# cubes overstate the effect of dimension. A gap between rings and 2d lattices remains. Whether one remains
+# between 2d and 3d is not resolved.**
+#
+# - **Degenerate modes.** The slope is −0.82 ± 0.06 on 12² but −1.08 ± 0.06 on 11 × 13, and −0.56 ± 0.07 on 5³
+#   but −0.96 ± 0.06 on 4 × 5 × 7. This fits the paper's explanation, that resonant modes keep chaos alive,
+#   but here they come from the lattice's symmetry. At 1,300 sites we no longer see the effect in 2d, and
+#   still see it in 3d.
+# - **Size.** From about 140 to 1,300 sites the slope steepens by 0.47 ± 0.08 on squares and 0.21 ± 0.09 on
+#   cubes. With unequal sides it steepens by 0.24 ± 0.07 and 0.12 ± 0.07.
+# - **Dimension.** The largest ring, rectangle and block have −1.76 ± 0.02, −1.32 ± 0.05 and −1.08 ± 0.03,
+#   which is the paper's order. They span 0.7, where the smallest ring, square and cube span 1.1. The gap
+#   between 1d and 2d meets our criterion, at 0.44 ± 0.17.
+# - **No slope has stopped moving with size.** The blocks' last step in size is their larger one, so we claim
+#   no limit for them, and dimension is not resolved in 3d. The ring and the rectangle pass our test of a
+#   limit, but their last steps bring them closer together, by 0.12 and 0.11. So the runs do not exclude one
+#   common slope as $N \to \infty$. To test that would take at least two more sizes. We estimate 11 core-hours
+#   for a ring, a rectangle and a block of 4,000 and of 12,000 sites.
