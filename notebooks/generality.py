@@ -17,10 +17,12 @@
 # shape. Near a limit of uncoupled sites the network is *short-range*, and the spectrum should bend ever
 # further.
 #
-# We test that on the FPUT-β lattice, $V = x^2/2 + x^4/4$, and on the Klein–Gordon lattice, which has both
-# limits. [The criteria](../docs/questions.md#other-models) were fixed before the runs. Each ± is a *margin*:
-# the 95% interval over seeds, joined with the shifts that a shorter step, a shorter run and a smaller network
-# cause.
+# We test that on the FPUT-β lattice, whose bonds have the potential $x^2/2 + x^4/4$. The Klein–Gordon lattice
+# has that potential on its sites, and harmonic bonds, which gives it both limits. In both models $E_J$
+# [multiplies the whole potential](../docs/models.md), so a high log ratio is a low energy.
+#
+# [The criteria](../docs/questions.md#other-models) were fixed before the runs. Each ± is a *margin*: the 95%
+# interval over seeds, joined with the shifts that a shorter step, a shorter run and a smaller network cause.
 
 # %%
 import matplotlib.pyplot as plt
@@ -85,6 +87,9 @@ study.table(table)
 
 # %%
 figure, axes = plt.subplots(3, 3, figsize=(plots.PAGE, 6.2))
+for ax in axes[2, 1:]:
+    ax.sharey(axes[2, 0])
+axes[2, 1].sharex(axes[2, 0])
 points = []
 for i, (series, way) in enumerate(ways.items()):
     ax, below, colours = axes[i % 2, i // 2], axes[2, i // 2], plots.shades([e.log_ratio for e in way])
@@ -94,7 +99,7 @@ for i, (series, way) in enumerate(ways.items()):
         points += rows(**about, rescaled=e.rescaled, std=e.rescaled_std, resolved=e.resolved)
     ax.set(xlabel=r"$\rho = i/N$", ylabel=r"$\Lambda_i/\Lambda_1$")
     ax.legend(title=plots.LOG_RATIO)
-    below.set(xlabel=r"$\Lambda_1$ over a site's frequency", ylabel="$m$", yscale="log", ylim=(0.003, 1))
+    below.set(xlabel=r"$\Lambda_1$ over a site's frequency", ylabel="$m$", yscale="log")
     x, found = [values[e]["lambda1"].value for e in way], [values[e]["mean"] for e in way]
     plots.draw_measures(below, x, found, label=series[-2:], **plots.nth_style(i % 2))
     crosses = [np.nan if e.shape_resolved else values[e]["mean"].value for e in way]
@@ -102,11 +107,16 @@ for i, (series, way) in enumerate(ways.items()):
     if any(rate > 0 for rate in x):
         below.set_xscale("log")
         below.xaxis.set_minor_formatter("")
+for ax in axes[2]:
+    plots.decimal_ticks(ax.yaxis)
+plots.decimal_ticks(axes[2, 2].xaxis)
 titles = [*list(ways)[::2], *list(ways)[1::2]]
 plots.label_panels(axes, [*titles, *(title[:-3] for title in titles[:3])])
 keys = [plots.key(f"{d}d", **plots.nth_style(d - 1)) for d in (1, 2)]
-keys += [plots.dotted_key(), plots.cross_key("unresolved shape")]
-figure.legend(handles=keys, loc="outside lower center", ncols=4)
+keys += [plots.dotted_key(), *plots.lost_keys(figure)]
+if not all(e.shape_resolved for e in values):
+    keys.append(plots.cross_key("unresolved shape"))
+figure.legend(handles=keys, loc="outside lower center", ncols=5)
 study.save(figure)
 study.table(points, "_spectra", digits=4)
 
