@@ -76,8 +76,10 @@ for i, (ensembles, ax) in enumerate(zip(lattices, panels, strict=True)):
 panels[0].legend(title=plots.LOG_RATIO)
 last.set(xlabel=plots.LOG_RATIO, ylabel="$m$")
 plots.label_panels(axes, [*(plots.size_label(ensembles[0]) for ensembles in lattices), ""])
-keys = [*last.get_legend_handles_labels()[0], plots.dotted_key(), plots.cross_key("unresolved shape")]
-figure.legend(handles=[*keys, *plots.lost_keys(figure)], loc="outside lower center", ncols=4)
+keys = [*last.get_legend_handles_labels()[0], plots.dotted_key(), *plots.lost_keys(figure)]
+if not all(e.shape_resolved for e in means):
+    keys.append(plots.cross_key("unresolved shape"))
+figure.legend(handles=keys, loc="outside lower center", ncols=4)
 study.save(figure)
 study.table(points, "_spectra", digits=4)
 
