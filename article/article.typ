@@ -48,7 +48,7 @@ notebooks from which it is built.
   long rings the largest exponent leaves the paper's law, the coupling to the power 2/3, for a power consistent with 1/2.
   On thousands of sites the spectrum steepens with a power close to −1 in every dimension, though our stricter test of
   that is not resolved. At strong coupling, much of what looks like an effect of dimension is due to small size and
-  equal sides.
+  equal sides. Two other lattice models show the expected class in five cases of six, and the sixth is not resolved.
 ]
 
 = The model
@@ -166,9 +166,9 @@ the fits, so that the three slopes of $Lambda_1$ fall to #reading("Λ₁ ∝ (E_
 
 = What is new
 
-== Large networks
+== Large networks and other models
 
-A hundred sites cannot show what happens as $N -> infinity$, so we ran far larger networks. These runs start in thermal
+A hundred sites cannot show what happens as $N -> infinity$, so we ran far larger networks, and other models too. These runs start in thermal
 equilibrium, have at least three seeds, and take each exponent from its growth over the second half of the run. We
 fixed the criterion for each answer before its runs. In this subsection ± is a _margin_: the 95% interval over seeds,
 joined in quadrature with the shifts that half the step, a quarter of the length and the next smaller network cause.
@@ -224,6 +224,22 @@ stopped moving, so the runs do not exclude a common one as $N -> infinity$.
   1,300 sites, and (c) its slope against size. Unequal sides have no common factor. Bars are margins, without a shift of
   size.] <sides>]
 
+#let bend(series) = with-margin(row("generality_answers", series: series), "s", 2)
+#let decay(series, log-ratio) = with-margin(row("generality", series: series, log_ratio: log-ratio), "beta", 1)
+*Other models show both classes.* The paper expects them in any Hamiltonian lattice. We tried the FPUT-$beta$ and
+Klein–Gordon models, whose potential is $x^2 slash 2 + x^4 slash 4$ on the bonds and on the sites, on a ring of 100 and a
+9 × 11 lattice (@models). Our measure is $s = Delta log m slash Delta log Lambda_1$, with $Lambda_1$ in units of a site's frequency. It is 0 for a fixed
+shape, and we set the border between the classes at 1/2. At low energy, where both models are nearly harmonic, $s$ is
+#bend("FPUT-β harmonic 1d") and #bend("FPUT-β harmonic 2d") for FPUT-$beta$ in one and two dimensions, and
+#bend("Klein–Gordon harmonic 1d") and #bend("Klein–Gordon harmonic 2d") for Klein–Gordon: all are long-range. At high energy the
+Klein–Gordon sites uncouple, and the ring is short-range, with #bend("Klein–Gordon uncoupled 1d"). The lattice bends too,
+as $beta$ grows from #decay("Klein–Gordon uncoupled 2d", "-3") to #decay("Klein–Gordon uncoupled 2d", "-5"). But its $s$ of
+#bend("Klein–Gordon uncoupled 2d") lies on the border, so this sixth case is not resolved without weaker coupling.
+
+#place(auto, float: true)[#picture("generality", 88%)[Rescaled spectra of other models on a ring (top) and a lattice
+  (middle), and their mean $m$ against $Lambda_1$ (bottom), whose slope is $s$. Here $E_J$ multiplies the whole potential,
+  so a high log ratio is a low energy. Ribbons show the spread over seeds, and bars are margins.] <models>]
+
 == On the paper's networks
 
 #let share(name) = fixed(100 * float(row("pockets", network: "square:12", log_ratio: "-2.2").at(name)), 0) + "%"
@@ -252,7 +268,7 @@ fall. #source("asymptote")
 = Limits
 
 On the paper's networks, near both limits, the runs leave many exponents unresolved.
-The repository states runs and criteria for two more questions, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
+The repository states runs and criteria for one more question, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 
 #set heading(numbering: none)

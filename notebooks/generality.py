@@ -153,3 +153,23 @@ outcomes = {row["answer"] == row["expected"] or row["answer"] for row in table}
 overall = "yes" if outcomes == {True} else "not resolved" if outcomes <= {True, "not resolved"} else "no"
 print(f"Does each model fall in the class that the paper expects? {overall.capitalize()}.")
 study.table([*table, {"series": "all", "answer": overall}], "_answers")
+
+# %% [markdown]
+# ## What the shipped runs show
+#
+# **Five of the six cases fall in the class that the paper expects, and none in the other.** The sixth sits on
+# our threshold, so by our criterion the question is not resolved.
+#
+# - **Near a harmonic limit all four are long-range.** While $\Lambda_1$ falls by a factor of 17 to 36, $m$
+#   changes by less than a quarter, and β stays under 1.1. The shapes are not quite fixed: $s$ runs from −0.02
+#   ± 0.04 to 0.08 ± 0.10, and in two cases it is above 0 by a little more than its margin.
+# - **The uncoupled Klein–Gordon ring is short-range.** While $\Lambda_1$ falls by a factor of 5, β grows from
+#   2.9 ± 0.5 to 22 ± 14. It meets the criterion narrowly, with $s$ = 1.10 ± 0.58, since a ring of 100 holds
+#   few chaotic spots at the weakest coupling.
+# - **The uncoupled Klein–Gordon lattice is not resolved.** Its spectrum does bend: β grows from 0.88 ± 0.05
+#   to 6.2 ± 2.3, and $s$ = 0.53 ± 0.17 is well above that of any harmonic case. But the criterion asks for
+#   more than 1/2 beyond the margin. More seeds would hardly help a value so near the threshold. It would take
+#   weaker coupling, where the lattice's spectrum is as steep as the ring's, and with it a larger lattice. We
+#   estimate log ratio −6 or −7, since the lattice at −5 is about where the ring is at −4.
+# - These are networks of about 100 sites, with one smaller size as a control. They do not show the limit in
+#   $N$.
