@@ -44,11 +44,11 @@ notebooks from which it is built.
   two tests on the ring stay undecided. The power with which the spectrum steepens at weak coupling is
   #typeset(physics.at(3).at("We find")). Of #numerics.len() checks of the numerics,
   #count(numerics, "Verdict", "fails") fail our first criteria, but only #count(numerics, "Overall", "fails") fails under
-  every fair reading of the paper. Beyond the paper, we show that the chaos at weak coupling lives on a few sites. On
-  long rings the largest exponent leaves the paper's law, the coupling to the power 2/3, for a power consistent with 1/2.
-  On thousands of sites the spectrum steepens with a power close to −1 in every dimension, though our stricter test of
-  that is not resolved. At strong coupling, much of what looks like an effect of dimension is due to small size and
-  equal sides. Two other lattice models show the expected class in five cases of six, and the sixth is not resolved.
+  every fair reading of the paper. We then go to larger networks. The paper's 2/3 law for the largest exponent holds there,
+  but below the paper's range long rings turn to a power near 1/2. At such weak coupling the spectrum steepens with a power
+  consistent with −1 in every dimension, though a second measure falls short of −1 on the lattices. At strong coupling
+  the paper's order of the dimensions stands, but small size and equal sides widen the gaps. Two other lattice models
+  fall in the expected class in five cases of six, and the sixth is not resolved.
 ]
 
 = The model
@@ -91,8 +91,8 @@ orbit, and with an independent integrator.
 #let speed = rows("bench_speed")
 On one core it is #span(column(speed, "× paper's protocol"), 0) times as fast as our transcription, and
 #span(column(speed, "× pynamicalsys"), 0) times as fast as the general library pynamicalsys. Longer steps, and runs that
-stop once they have converged, bring the whole study down to #hours("cpu_seconds") core-hours. The results below do not
-use that shortcut.
+stop once they have converged, bring the reproduction down to #hours("cpu_seconds") core-hours. Its figures and verdicts
+below do not use that shortcut.
 
 A run of length $t$ cannot tell an exponent from zero if it is below about $(ln t) slash t$, because nearby orbits part
 linearly in time even without chaos. At strong coupling that floor is $sqrt(ratio)$ times higher in our units. We call an exponent _resolved_ if its direction grows a hundredfold in the second
@@ -168,41 +168,43 @@ the fits, so that the three slopes of $Lambda_1$ fall to #reading("Λ₁ ∝ (E_
 
 == Large networks and other models
 
-A hundred sites cannot show what happens as $N -> infinity$, so we ran far larger networks, and other models too. These runs start in thermal
-equilibrium, have at least three seeds, and take each exponent from its growth over the second half of the run. We
+A hundred sites cannot show what happens as $N -> infinity$, so we ran far larger networks. We also tried other models.
+These runs start in thermal equilibrium, have at least three seeds, and take each exponent from its growth over the
+second half of the run. Most use other integrators and steps than the paper's, and lengths to suit their coupling. We
 fixed the criterion for each answer before its runs. In this subsection ± is a _margin_: the 95% interval over seeds,
-joined in quadrature with the shifts that half the step, a quarter of the length and the next smaller network cause.
+joined in quadrature with the shifts that a finer step and a quarter of the length cause. Limits in $N$, and the results on other models,
+also include the shift from the next smaller network.
 
 #let local(series, from) = with-margin(row("power_law_slopes", series: series, network: "limit", from: from), "slope", 2)
-#let quotient(log-ratio) = fixed(row("power_law_theory", log_ratio: log-ratio).quotient, 1)
 #let agreeing = rows("power_law_theory").filter(line => float(line.log_ratio) >= -2.2 and float(line.log_ratio) <= -0.6)
-*On long rings the 2/3 law gives way.* A lone triplet of resonant rotors has an exponent of order
-$(ratio)^(1 slash 2)$ @mulansky, which should win once the coupling is weak enough and the network holds such a triplet.
-@law shows this on rings of up to $10^5$ sites. The local slope of $Lambda_1$ is #local("1d", "-1.4") between log ratios
-−1.4 and −2.2, #local("1d", "-2.2") down to −3, and #local("1d", "-3") down to −3.8. The last is consistent with 1/2, though
+*Below the paper's range, long rings leave the 2/3 law.* In chains of weakly coupled oscillators, Mulansky and others
+found an exponent that goes as the square root of the coupling, and traced it to resonant triplets @mulansky. On rings of
+up to $10^5$ sites (@law), the local slope of $Lambda_1$ is #local("1d", "-1.4") between log ratios
+−1.4 and −2.2, as in the paper. It is #local("1d", "-2.2") from there to −3, and #local("1d", "-3") from −3 to −3.8. The last is consistent with 1/2, though
 one interval cannot show a plateau. Squares and cubes keep the paper's
-law down to −3, with #local("2d", "-2.2") and #local("3d", "-2.2"). Below that their slopes, #local("2d", "-3") and
-#local("3d", "-3"), fit either law, and it would take more seeds and larger lattices to decide. The geometric theory
-@casetti has no free parameter. We wrote its equations from memory, and could not check one factor in them. So written,
-it gives the ring's $Lambda_1$ within #fixed(100 * (calc.max(..column(agreeing, "quotient")) - 1), 0)% from −2.2 to −0.6. It
-is #quotient("-3.8") times too low at the weakest coupling, and up to #quotient("0.2") times in the crossover.
+law from −2.2 to −3, with #local("2d", "-2.2") and #local("3d", "-2.2"). Below that their slopes, #local("2d", "-3") and
+#local("3d", "-3"), fit either law, and it would take more seeds and larger lattices to decide. The notebook also draws the
+geometric theory @casetti, which has no free parameter, and which gives the ring's $Lambda_1$ within
+#fixed(100 * (calc.max(..column(agreeing, "quotient")) - 1), 0)% from −2.2 to −0.6. We wrote its equations from memory and could not check one factor, so we do not judge the
+theory by where it differs.
 
 #place(auto, float: true)[#picture("power_law", 92%)[Above, $Lambda_1$ over the 2/3 law, which would be a horizontal
-  line. Below, its local slope between neighbouring log ratios. Bars are margins.] <law>]
+  line. Below, the local slope of $Lambda_1$ itself. Bars are margins. At −3.8 three of the shortest ring's five seeds have no
+  chaos.] <law>]
 
 #let deep-nu(series, name, from: "-2.2") = with-margin(row("universality_slopes", series: series, network: "limit", from: from), "nu_" + name, 2)
 #let all-nus(name) = ("1d", "2d", "3d").map(series => deep-nu(series, name)).join(", ", last: " and ")
 #let on-cube(log-ratio, name) = fixed(row("universality", network: "cube:12", log_ratio: log-ratio).at(name), 0)
-*The paper's $nu$ comes close to −1 in every dimension.* If $beta$ counts the sites for each chaotic spot, and such spots
-are as common as #ratio, then $nu = -1$. We computed the leading exponents of up to 8,000 sites (@one-nu). Between log
-ratios −2.2 and −3 the local slope of $beta$ is #all-nus("beta") in one, two and three dimensions, which supports the
-paper's single $nu$. Our criterion asks for more, and is not met. One reason is that the ring's margin is over 0.15; we
-estimate that it needs ten seeds in place of five. The other is a second measure that needs no ansatz: the mean $m$ of the
-rescaled spectrum, which is the Kolmogorov–Sinai entropy per site over $Lambda_1$. The slopes of $1 slash m$ are
-#all-nus("inverse_mean"). They agree with each other, but on the lattices not with −1. The two measures meet only once
+*The paper's $nu$ is consistent with −1 in every dimension, but a second measure is not.* The paper estimates that resonant
+spots are as common as #ratio. If $beta$ counts the sites for each spot, then $nu = -1$. We computed the leading exponents of up to 8,000 sites (@one-nu). Between log
+ratios −2.2 and −3 the local slope of $beta$ is #all-nus("beta") in one, two and three dimensions. That supports the
+paper's single $nu$, though the ring's margin is over the 0.15 that we required for an answer. The second measure needs no ansatz: it is the mean $m$ of the
+rescaled spectrum, or the Kolmogorov–Sinai entropy per site over $Lambda_1$. The slopes of $1 slash m$ are
+#all-nus("inverse_mean"). They too agree with each other, but on the lattices not with −1. The two measures meet only once
 the spectrum is steep: on the largest cube $beta$ and $1 slash m$ are #on-cube("-2.2", "beta") and #on-cube("-2.2", "inverse_mean") at −2.2, and
-#on-cube("-3", "beta") and #on-cube("-3", "inverse_mean") at −3. Between −1.4 and −2.2 the cube's $beta$ has the slope
-#deep-nu("3d", "beta", from: "-1.4"), so in three dimensions $nu$ still changes within the reach of our runs.
+#on-cube("-3", "beta") and #on-cube("-3", "inverse_mean") at −3. Between −1.4 and −2.2 the slope of $1 slash m$ on cubes is only
+#deep-nu("3d", "inverse_mean", from: "-1.4"), so there $nu$ still changes within the reach of our runs. On long rings the
+spectrum is no exponential but ends in a cliff, and $beta$ says where that is.
 
 #place(auto, float: true)[#picture("universality", 92%)[Above, two measures of how steep the spectrum is. Below, their
   local slopes $nu$ against size; the dotted line is −1. At −1.4 only the smallest networks have enough exponents, and the
@@ -211,28 +213,28 @@ the spectrum is steep: on the largest cube $beta$ and $1 slash m$ are #on-cube("
 #let fall(network) = with-margin(row("degeneracy_slopes", network: network), "slope", 2)
 #let gain(series, cause) = with-margin(row("degeneracy_answers", series: series, cause: cause), "gain", 2)
 *Small squares and cubes overstate the effect of dimension.* At strong coupling the paper finds that $Lambda_1$ falls more
-gently in higher dimension, and explains that by the growing number of resonant modes. But equal sides also give many
+gently in higher dimension, and explains that by the growing number of resonant modes. Equal sides add to these, by giving many
 modes the same frequency. @sides separates the causes. Between log ratios 1 and 1.8 the slope is #fall("square:12") on
 12² but #fall("lattice:11x13") on 11 × 13, and #fall("cube:5") on 5³ but #fall("lattice:4x5x7") on 4 × 5 × 7. Larger
-lattices of either kind have steeper slopes. With about 1,300 sites and unequal sides the paper's order still stands:
+lattices of either kind have steeper slopes. On the largest ones with unequal sides, of about 1,300 sites, the paper's order still stands:
 #fall("ring:1300"), #fall("lattice:31x41") and #fall("lattice:9x11x13") in one, two and three dimensions. The first gap,
 #gain("2d", "dimension") with the shifts of size, meets our criterion for an effect of dimension. The second is not
 resolved, because the slope in 3d moves more in the last step of size than in the one before. Indeed no slope has
 stopped moving, so the runs do not exclude a common one as $N -> infinity$.
 
 #place(auto, float: true)[#picture("degeneracy", 92%)[$Lambda_1$ at strong coupling on networks of about (a) 140 and (b)
-  1,300 sites, and (c) its slope against size. Unequal sides have no common factor. Bars are margins, without a shift of
-  size.] <sides>]
+  1,300 sites, and (c) its slope against size. Unequal sides have no common factor. Bars are margins.] <sides>]
 
 #let bend(series) = with-margin(row("generality_answers", series: series), "s", 2)
 #let decay(series, log-ratio) = with-margin(row("generality", series: series, log_ratio: log-ratio), "beta", 1)
-*Other models show both classes.* The paper expects them in any Hamiltonian lattice. We tried the FPUT-$beta$ and
-Klein–Gordon models, whose potential is $x^2 slash 2 + x^4 slash 4$ on the bonds and on the sites, on a ring of 100 and a
+*Other models fit the classes in five cases of six.* The paper expects the classes in any Hamiltonian lattice. The
+Fermi–Pasta–Ulam–Tsingou (FPUT) model has the potential $x^2 slash 2 + x^4 slash 4$ on its bonds. The Klein–Gordon model has
+it on its sites, with harmonic bonds. We ran both on a ring of 100 and a
 9 × 11 lattice (@models). Our measure is $s = Delta log m slash Delta log Lambda_1$, with $Lambda_1$ in units of a site's frequency. It is 0 for a fixed
-shape, and we set the border between the classes at 1/2. At low energy, where both models are nearly harmonic, $s$ is
-#bend("FPUT-β harmonic 1d") and #bend("FPUT-β harmonic 2d") for FPUT-$beta$ in one and two dimensions, and
+shape and 3/2 for rotors with $nu = -1$ and the 2/3 law. We set the border between the classes at 1/2. At low energy, where both models are nearly harmonic, $s$ is
+#bend("FPUT-β harmonic 1d") and #bend("FPUT-β harmonic 2d") for FPUT in one and two dimensions, and
 #bend("Klein–Gordon harmonic 1d") and #bend("Klein–Gordon harmonic 2d") for Klein–Gordon: all are long-range. At high energy the
-Klein–Gordon sites uncouple, and the ring is short-range, with #bend("Klein–Gordon uncoupled 1d"). The lattice bends too,
+Klein–Gordon sites uncouple, and the ring narrowly meets our criterion for short range, with #bend("Klein–Gordon uncoupled 1d"). The lattice bends too,
 as $beta$ grows from #decay("Klein–Gordon uncoupled 2d", "-3") to #decay("Klein–Gordon uncoupled 2d", "-5"). But its $s$ of
 #bend("Klein–Gordon uncoupled 2d") lies on the border, so this sixth case is not resolved without weaker coupling.
 
@@ -267,7 +269,8 @@ fall. #source("asymptote")
 
 = Limits
 
-On the paper's networks, near both limits, the runs leave many exponents unresolved.
+On the paper's networks, near both limits, the runs leave many exponents unresolved. Rings are periodic and lattices
+open, so a change of dimension is also one of boundary. The other models have only about a hundred sites.
 The repository states runs and criteria for one more question, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
 meant it.
 

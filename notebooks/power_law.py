@@ -171,4 +171,5 @@ study.table(table, "_answers")
 # - **The geometric prediction is good where the paper uses it.** From −2.2 to −0.6 the ring's $\Lambda_1$
 #   is 6 to 16% above it. Further down the ring leaves it, by 81% at −3.8. Near $E_J = h$ it is up to 6.5
 #   times too low. At strong coupling it agrees only at 1.4, where the two curves cross: the ring falls more
-#   steeply.
+#   steeply. We wrote the theory's equations from memory and could not check one factor, so a difference may
+#   be our fault.

@@ -123,11 +123,10 @@ for (series, each), (above, below) in zip(sizes.items(), axes.T, strict=True):
         for i, size in enumerate(each):
             label = None if style else plots.size_label(size[-3.0])
             own = {ratio: values[name, e] for ratio, e in size.items() if taken_from[e] is e}
-            plots.draw_measures(
-                above, list(own), list(own.values()), label=label, **plots.nth_style(i), **style
-            )
+            x = [ratio + 0.04 * (i - 1) for ratio in own]  # so that the bars do not overlap
+            plots.draw_measures(above, x, list(own.values()), label=label, **plots.nth_style(i), **style)
         for e in (e for size in each for e in size.values() if e.without_chaos):
-            above.plot(e.log_ratio - 0.06, values[name, e].value, color="black", **star)
+            above.plot(e.log_ratio - 0.1, values[name, e].value, color="black", **star)
         for i, (a, b) in enumerate(intervals):
             label = None if style else f"{plots.signed(a)} to {plots.signed(b)}"
             sites = [size[a].network.n_sites * (1.04 if style else 1) for size in each]
