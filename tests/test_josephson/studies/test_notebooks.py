@@ -136,6 +136,14 @@ def test_long_work_is_not_started_unasked(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_question_without_runs_is_left_out_unless_it_is_named(tmp_path, capsys):
+    empty = Store(tmp_path)
+    assert rebuild.to_execute(None, "paper", empty) == [name for name in NAMES if name not in SURVEYS]
+    assert "campaign --study power_law" in capsys.readouterr().out
+    assert rebuild.to_execute("power_law", "paper", empty) == ["power_law"]
+    assert "power_law" in rebuild.to_execute(None, "paper", Store())
+
+
 def test_other_parameters_never_replace_the_papers_figure(tmp_path, monkeypatch):
     monkeypatch.setenv("JOSEPHSON_OUTPUT", str(tmp_path))
     execute("figS2_convergence", networks="ring:8", t_final=500, seeds=1, store=tmp_path / "runs")
