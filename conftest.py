@@ -10,13 +10,5 @@ os.environ["JUPYTER_PATH"] = str(Path(__file__).parent / "josephson/studies/jupy
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-def pytest_ignore_collect(collection_path):
-    """A notebook that was never executed has no outputs for nbval. `test_notebooks` says which may be."""
-    if collection_path.suffix == ".ipynb" and '"output_type"' not in collection_path.read_text(
-        encoding="utf-8"
-    ):
-        return True
-
-
 def pytest_unconfigure():
     _output.cleanup()

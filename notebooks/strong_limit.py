@@ -60,9 +60,10 @@ print(as_text(table))
 study.table(table)
 
 # %%
-figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.4))
+figure, axes = plt.subplots(2, 3, figsize=(plots.PAGE, 4.0))
 *panels, last = axes.ravel()
 colours, points = plots.shades(sorted({e.log_ratio for e in means})), []
+names = [plots.size_label(ensembles[0]) for ensembles in lattices]
 for i, (ensembles, ax) in enumerate(zip(lattices, panels, strict=True)):
     for e in ensembles:
         plots.draw_spectrum(ax, e, colours[e.log_ratio], label=plots.signed(e.log_ratio), linewidth=1)
@@ -70,16 +71,16 @@ for i, (ensembles, ax) in enumerate(zip(lattices, panels, strict=True)):
         points += rows(**about, rescaled=e.rescaled, std=e.rescaled_std, resolved=e.resolved)
     ax.set(xlabel=r"$\rho = i/N$", ylabel=r"$\Lambda_i/\Lambda_1$")
     x, found = [e.log_ratio + 0.015 * (i - 2) for e in ensembles], [means[e] for e in ensembles]
-    plots.draw_measures(last, x, found, label=plots.size_label(ensembles[0]), **plots.nth_style(i))
+    plots.draw_measures(last, x, found, label=names[i], **plots.nth_style(i))
     crosses = [np.nan if e.shape_resolved else means[e].value for e in ensembles]
     last.plot(x, crosses, "kx", markersize=5, markeredgewidth=0.5)
 panels[0].legend(title=plots.LOG_RATIO)
 last.set(xlabel=plots.LOG_RATIO, ylabel="$m$")
-plots.label_panels(axes, [*(plots.size_label(ensembles[0]) for ensembles in lattices), ""])
+plots.label_panels(axes, [*names, ""])
 keys = [*last.get_legend_handles_labels()[0], plots.dotted_key(), *plots.lost_keys(figure)]
 if not all(e.shape_resolved for e in means):
     keys.append(plots.cross_key("unresolved shape"))
-figure.legend(handles=keys, loc="outside lower center", ncols=4)
+figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
 study.save(figure)
 study.table(points, "_spectra", digits=4)
 

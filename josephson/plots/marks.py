@@ -74,6 +74,8 @@ def title(network: str, log_ratio: float) -> str:
 def size_label(ensemble: Ensemble) -> str:
     """The paper's name for a network, such as N = 12², or else its own name as plain text."""
     kind, _, side = ensemble.name.partition(":")
+    if kind == "lattice" and all(length.isdigit() for length in side.split("x")):
+        return "$N = " + side.replace("x", r" \times ") + "$"
     powers = {"ring": "", "square": "^2", "cube": "^3"}
     return f"$N = {side}{powers[kind]}$" if kind in powers and side.isdigit() else plain(ensemble.name)
 

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 from matplotlib.figure import Figure
@@ -23,3 +24,9 @@ def test_decimal_ticks_have_no_exponent():
     plots.decimal_ticks(ax.yaxis)
     shown = [label.get_text() for label in ax.get_yticklabels() if 4e-5 < label.get_position()[1] < 3e-4]
     assert shown == ["0.00005", "0.0001", "0.0002"]
+
+
+def test_a_lattice_is_labelled_by_its_sides_and_a_file_by_its_name():
+    names = ["square:12", "lattice:4x5x7", "lattice:box.csv"]
+    labels = [plots.size_label(SimpleNamespace(name=name)) for name in names]
+    assert labels == ["$N = 12^2$", r"$N = 4 \times 5 \times 7$", "lattice:box.csv"]

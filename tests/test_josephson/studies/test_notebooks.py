@@ -22,7 +22,6 @@ from josephson.studies.questions import SURVEYS
 from kernels import Job
 
 NAMES = rebuild.notebook_names()
-WAITING = rebuild.waiting(Store())
 pytestmark = pytest.mark.filterwarnings("ignore::kernels.NotConvergedWarning")
 
 
@@ -53,9 +52,6 @@ def test_pairs_are_in_sync_and_executed(name):
     assert rebuild.in_sync(name)
     notebook = nbformat.read(paths.NOTEBOOKS / f"{name}.ipynb", 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    if name in WAITING:
-        assert not any(cell.outputs for cell in code)
-        return
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]
     kinds = {output.get("name", output.output_type) for output in outputs}
