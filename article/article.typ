@@ -47,7 +47,8 @@ notebooks from which it is built.
   every fair reading of the paper. We then go to larger networks. The paper's 2/3 law for the largest exponent holds there,
   but below the paper's range long rings turn to a power near 1/2. At such weak coupling the spectrum steepens with a power
   consistent with −1 in every dimension, though a second measure falls short of −1 on the lattices. At strong coupling
-  the paper's order of the dimensions stands, but small size and equal sides widen the gaps. Two other lattice models
+  the paper's order of the dimensions stands, but small size and equal sides widen the gaps, and the
+  spectrum has reached no fixed shape within our runs. Two other lattice models
   fall in the expected class in five cases of six, and the sixth is not resolved.
 ]
 
@@ -225,6 +226,22 @@ stopped moving, so the runs do not exclude a common one as $N -> infinity$.
 #place(auto, float: true)[#picture("degeneracy", 92%)[$Lambda_1$ at strong coupling on networks of about (a) 140 and (b)
   1,300 sites, and (c) its slope against size. Unequal sides have no common factor. Bars are margins.] <sides>]
 
+#let deep(network, log-ratio) = with-margin(row("strong_limit", network: network, log_ratio: log-ratio), "mean", 2)
+#let drop(network) = {
+  let line = row("strong_limit_answers", network: network)
+  fixed(-100 * float(line.change), 0) + "\u{a0}±\u{a0}" + fixed(100 * float(line.change_margin), 0) + "%"
+}
+*The strong-coupling spectrum shows no limit yet.* The paper suggests that it reaches a fixed curve, beyond the reach of
+its runs. Ours are up to thirty times longer, and do not reach one either (@bending). From log ratio 1.8 to 2.2, $m$
+falls on all five lattices: by #drop("square:12") on 12², and by #drop("lattice:15x17") on 15 × 17. Only on 12² does the last
+fall that we can measure exceed its margin. Small size and equal sides add to the bending, since at 2.2 $m$ is #deep("square:8", "2.2") on 8² but
+#deep("lattice:15x17", "2.2") on 15 × 17. Yet the two largest lattices with unequal sides bend alike. From 2.2 to 2.6 the fall on 8² is
+#drop("square:8"), which fits a limit and also a slow decline. To decide would take more seeds, on the large lattices, at 2.6 or beyond.
+
+#place(auto, float: true)[#picture("strong_limit", 88%)[(a–e) Rescaled spectra at strong coupling, and (f) their mean $m$.
+  Ribbons show the spread over seeds, and bars are margins. With unequal sides, much of a margin is the shift that a finer
+  step causes on 7 × 9.] <bending>]
+
 #let bend(series) = with-margin(row("generality_answers", series: series), "s", 2)
 #let decay(series, log-ratio) = with-margin(row("generality", series: series, log_ratio: log-ratio), "beta", 1)
 *Other models fit the classes in five cases of six.* The paper expects the classes in any Hamiltonian lattice. The
@@ -261,18 +278,12 @@ But $beta$ grows only from #disorder("0.5", "1", "beta", 2) to #disorder("0.5", 
 2.2, which is too little to decide on a change of class. With bonds that vary by 90%, $beta$ is
 #disorder("0.9", "0.6", "beta", 1) at 0.6, but falls to #disorder("0.9", "2.2", "beta", 1) at 2.2. #source("disorder")
 
-#let deep(log-ratio) = with-error(row("asymptote", variant: "fourth order", log_ratio: log-ratio), "mean", 3)
-*The strong-coupling spectrum has not settled.* The paper expects it to reach a fixed curve, beyond the reach of its
-runs. On a square of 8², with runs ten times longer and a fourth-order integrator, the mean of $Lambda_i slash Lambda_1$
-is #deep("1.4"), #deep("2.2") and #deep("2.6") at log ratios 1.4, 2.2 and 2.6. That fits a limit, and it also fits a slow
-fall. #source("asymptote")
-
 = Limits
 
 On the paper's networks, near both limits, the runs leave many exponents unresolved. Rings are periodic and lattices
 open, so a change of dimension is also one of boundary. The other models have only about a hundred sites.
-The repository states runs and criteria for one more question, but those runs are not complete. We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ, the cause may be a detail that we have read otherwise than they
-meant it.
+We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ,
+the cause may be a detail that we have read otherwise than they meant it.
 
 #set heading(numbering: none)
 #{

@@ -156,4 +156,4 @@ study.table(effects, "_effects")
 # - **It may settle beyond 2.2, but we cannot show that.** At 2.6 the mean is 0.12 ± 0.01, a change about as
 #   large as the spread. That fits a limit, and it also fits a slow fall.
 # - The paper's argument needs a macroscopic system, and 64 sites at such low energy are not one (see
-#   `theory`). So the bending may be an effect of size.
+#   `theory`). The `strong_limit` notebook asks whether larger lattices bend too.
