@@ -92,7 +92,7 @@ orbit, and with an independent integrator.
 #let speed = rows("bench_speed")
 On one core it is #span(column(speed, "× paper's protocol"), 0) times as fast as our transcription, and
 #span(column(speed, "× pynamicalsys"), 0) times as fast as the general library pynamicalsys. Longer steps, and runs that
-stop once they have converged, bring the reproduction down to #hours("cpu_seconds") core-hours. Its figures and verdicts
+stop once they have converged, bring the reproduction down to #hours("cpu_seconds") core-hours. The figures and verdicts
 below do not use that shortcut.
 
 A run of length $t$ cannot tell an exponent from zero if it is below about $(ln t) slash t$, because nearby orbits part
@@ -281,10 +281,12 @@ But $beta$ grows only from #disorder("0.5", "1", "beta", 2) to #disorder("0.5", 
 = Limits
 
 On the paper's networks, near both limits, the runs leave many exponents unresolved. Rings are periodic and lattices
-open, so a change of dimension is also one of boundary. The other models have only about a hundred sites.
+open, so a change of dimension is also one of boundary. The other models have only about a hundred sites. Their results,
+and those on large networks, rest on three to five seeds, which makes the margins wide.
 We worked from the paper's text, without its figures, code or data, so we do not compare point by point. Where we differ,
 the cause may be a detail that we have read otherwise than they meant it.
 
+#place.flush()
 #set heading(numbering: none)
 #{
   set text(size: 9pt)
