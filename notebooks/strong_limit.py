@@ -122,18 +122,18 @@ study.table([*table, {"network": "all", "answer": "a limit" if shown else "no li
 # **No limit is in sight up to log ratio 2.2, and what happens beyond is not resolved. No lattice has settled,
 # and 12² is still changing. That does not refute the paper, which puts the limit beyond its own reach.**
 #
-# - **The spectrum goes on bending.** From 1.8 to 2.2, $m$ falls by 17 to 27% on the five lattices, and on each
-#   of them every seed at 2.2 lies below every seed at 1.8. On 12² the fall is 21 ± 7%, which meets our criterion.
-#   With unequal sides it is 17 or 18%, with margins of 20% or more, which does not.
-# - **Those margins come from the smallest lattice's control.** On 7 × 9 at 2.2 the paper's step gives an $m$
-#   that is 13% lower, and by our rules all lattices with unequal sides carry that shift. It may be chance,
-#   since the interval over seeds there is 21%. On 8² the shift is under 1%.
+# - **The spectrum goes on bending.** From 1.8 to 2.2, $m$ falls by 17 to 27% on the five lattices, and on
+#   each of them every seed at 2.2 lies below every seed at 1.8. On 12² the fall is 21 ± 7%, which meets our
+#   criterion. With unequal sides it is 17 or 18%, with margins of 20% or more, which does not.
+# - **The control of the step widens those margins.** On 7 × 9 at 2.2 the paper's step gives an
+#   $m$ that is 13% lower, and by our rules all lattices with unequal sides carry that shift. It may be
+#   chance, since the interval over seeds there is 21%. On 8² the shift is under 1%.
 # - **Small size and equal sides add to the bending, but do not seem to be its cause.** At 2.2, $m$ is
-#   0.16 ± 0.02 on 8², 0.20 ± 0.01 on 12², and 0.25 ± 0.05 on both 11 × 13 and 15 × 17. Those two agree at 1.8
-#   as well, although one has nearly twice the sites of the other.
-# - **The bending is slow.** While $m$ falls by a sixth on 15 × 17, $\Lambda_1$ falls by more than half. At weak
-#   coupling $m$ falls faster than $\Lambda_1$ (see `universality`), so the two classes stay far apart.
+#   0.16 ± 0.02 on 8², 0.20 ± 0.01 on 12², and 0.25 ± 0.05 on both 11 × 13 and 15 × 17. Those two agree at
+#   1.8 as well, although one has nearly twice the sites of the other.
+# - **The bending is slow.** While $m$ falls by a sixth on 15 × 17, $\Lambda_1$ falls by more than half. At
+#   weak coupling $m$ falls faster than $\Lambda_1$ (see `universality`), so the two classes stay far apart.
 # - **What it would take.** From 2.2 to 2.6, $m$ changes by −14 ± 24% on 8², and on 7 × 9 a run of 6·10⁷ no
-#   longer resolves the shape. The two largest lattices would have to go to 2.6, for which we estimate 2 core-hours
-#   a seed at that length. A margin under 10% would need about ten seeds, and a control of the step on those lattices
-#   themselves: some 50 core-hours with the runs at 2.2.
+#   longer resolves the shape. The two largest lattices would have to go to 2.6, for which we estimate 2
+#   core-hours a seed at that length. A margin under 10% would need about ten seeds, and a control of the
+#   step on those lattices themselves: some 50 core-hours with the runs at 2.2.
