@@ -229,7 +229,7 @@ stopped moving, so the runs do not exclude a common one as $N -> infinity$.
 #let deep(network, log-ratio) = with-margin(row("strong_limit", network: network, log_ratio: log-ratio), "mean", 2)
 #let drop(network) = {
   let line = row("strong_limit_answers", network: network)
-  fixed(-100 * float(line.change), 0) + "\u{a0}±\u{a0}" + fixed(100 * float(line.change_margin), 0) + "%"
+  with-margin((fall: -100 * float(line.change), fall_margin: 100 * float(line.change_margin)), "fall", 0) + "%"
 }
 *The strong-coupling spectrum shows no limit yet.* The paper suggests that it reaches a fixed curve, beyond the reach of
 its runs. Ours are up to thirty times longer, and do not reach one either (@bending). From log ratio 1.8 to 2.2, $m$
