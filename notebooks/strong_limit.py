@@ -127,7 +127,8 @@ study.table([*table, {"network": "all", "answer": "a limit" if shown else "no li
 #   criterion. With unequal sides it is 17 or 18%, with margins of 20% or more, which does not.
 # - **The control of the step widens those margins.** On 7 × 9 at 2.2 the paper's step gives an
 #   $m$ that is 13% lower, and by our rules all lattices with unequal sides carry that shift. It may be
-#   chance, since the interval over seeds there is 21%. On 8² the shift is under 1%.
+#   chance, since the interval over seeds there is 21%, but all three seeds of the control lie below those
+#   of the main runs. On 8² the shift is under 1%.
 # - **Small size and equal sides add to the bending, but do not seem to be its cause.** At 2.2, $m$ is
 #   0.16 ± 0.02 on 8², 0.20 ± 0.01 on 12², and 0.25 ± 0.05 on both 11 × 13 and 15 × 17. Those two agree at
 #   1.8 as well, although one has nearly twice the sites of the other.
