@@ -13,7 +13,7 @@ from invoke import Context, Exit
 from ..base import parameters, paths
 from ..base.files import write_changed
 from ..store import Store
-from ..studies import overviews, shipped
+from ..studies import overviews, predictions, shipped
 from ..studies.article import PDF, can_typeset, typeset, write_article
 from ..studies.campaign import own_runs, run_campaign
 from ..studies.campaign import status as describe_status
@@ -38,7 +38,9 @@ def campaign(
 ) -> None:
     """Compute the runs of a study that are not stored yet."""
     how = (*how_to_work(workers, scheduler, budget), thread_count(threads))
-    if run_campaign(all_jobs(study, scale), _store(store, scale), *how).failed:
+    jobs, runs = all_jobs(study, scale), _store(store, scale)
+    predictions.check_starts(jobs, scale, runs)
+    if run_campaign(jobs, runs, *how).failed:
         raise Exit(code=1)
 
 

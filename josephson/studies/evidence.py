@@ -1,6 +1,7 @@
 """The predictions and runs that test a theory, as far as they are stored."""
 
 from collections import Counter
+from itertools import chain
 from typing import Any
 
 from ..base import parameters
@@ -71,6 +72,8 @@ class Evidence(Stored):
         self.lattices, self.forecasts = lattices(self.size), predictions.forecasts(self.size.name)
         for forecast in self.forecasts if computing else ():
             predictions.predict(forecast, self.store)
+        if computing:
+            predictions.check_starts(chain(*self.jobs.values()), self.size.name, self.store)
         self._predicted = {forecast: predictions.load(forecast, self.store) for forecast in self.forecasts}
         if not all(self.predicted(network) for network in self.lattices.chaotic):
             raise lacking("the normal form's predictions")

@@ -2,10 +2,12 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, fields
 from functools import cache
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from kernels import Job, ode_spectrum
 from kernels.machine.simd import Floats
@@ -30,6 +32,11 @@ class Forecast(NamedTuple):
     @property
     def start(self) -> Job:
         return Job(_network(self.network), LIMIT, seed=self.seed, start="thermal")
+
+    def state(self) -> Floats:
+        """That start as this machine draws it, in the normal form's variables."""
+        job = self.start
+        return normal_form(self.network, self.exchange).state(*job.initial_state(), job.energy_density)
 
     @property
     def dt(self) -> float:
@@ -87,11 +94,31 @@ def predict(forecast: Forecast, store: Store) -> None:
     """Compute and store it, unless it is stored."""
 
     def compute() -> dict[str, Any]:
-        form, job = normal_form(forecast.network, forecast.exchange), forecast.start
-        x = form.state(*job.initial_state(), job.energy_density)
+        form, x = normal_form(forecast.network, forecast.exchange), forecast.state()
         length = forecast.n_steps * forecast.dt
         run = ode_spectrum(*form.flow(x), x, length, forecast.dt, n_exponents=forecast.n_exponents)
         about = forecast._asdict() | {"log_ratio": LIMIT, "dt": forecast.dt}
         return about | asdict(Prediction(run.times, run.history, x))
 
     predictions.keep(store, forecast.file_name, compute)
+
+
+def check_starts(jobs: Iterable[Any], scale: str, store: Store) -> None:
+    """Refuse to compute a run whose stored prediction began from another draw of the thermal start.
+
+    The basis within a shell is free, so the two starts are compared by their actions.
+    """
+    at_limit = [
+        job for job in jobs if isinstance(job, Job) and (job.log_ratio, job.start) == (LIMIT, "thermal")
+    ]
+    wanted = {(job.network.name, job.seed) for job in store.missing(at_limit)}
+    for forecast in forecasts(scale) if wanted else ():
+        if (forecast.network, forecast.seed) in wanted and (stored := load(forecast, store)):
+            actions = normal_form(forecast.network, forecast.exchange).actions
+            if not np.allclose(actions(forecast.state()), actions(stored.state), rtol=1e-3, atol=0):
+                raise ValueError(
+                    f"seed {forecast.seed} of {forecast.network} was predicted on a machine that rounds "
+                    "differently and draws another thermal start, so a run here would not test it. On an "
+                    "Intel or AMD processor, set OPENBLAS_CORETYPE=Haswell and try again. Or give the "
+                    "notebook normal_form an empty store and compute=True, to make both here."
+                )

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from invoke import Context
 
 from helpers import ROOT, read_csv
 from josephson import Store
+from josephson.cli.paper import campaign
 from josephson.store.kinds import kind_of
 from josephson.store.predictions import FOLDER
 from josephson.studies import predictions
@@ -36,12 +38,37 @@ def test_every_stored_prediction_is_listed_and_every_stored_run_has_one():
     }
 
 
-def test_a_stored_prediction_starts_as_its_run_does_and_can_be_computed_again():
-    """The basis within a shell is free, so the starts are compared by their actions."""
+def test_a_prediction_starts_as_its_run_does(tmp_path):
+    _, jobs = TESTS_OF_THEORY["normal_form"]["tiny"].groups()[0]
+    job, store = jobs[-1], Store(tmp_path)
+    forecast, form = Forecast(job.network.name, job.seed, 1, 100), predictions.normal_form(job.network.name)
+    predictions.predict(forecast, store)
+    expected = form.state(*job.initial_state(), job.energy_density)
+    assert predictions.load(forecast, store).state == pytest.approx(expected)
+
+
+def test_a_run_is_refused_if_its_prediction_began_from_another_draw(tmp_path, monkeypatch):
+    """Another processor's draw is imitated by another seed."""
+    jobs, store = TESTS_OF_THEORY["normal_form"]["tiny"].jobs(), Store(tmp_path)
+    own, foreign = (Forecast(network, 0, 1, 100) for network in ("square:4", "lattice:2x5"))
+    predictions.predict(own, store)
+    predictions.check_starts(jobs, "tiny", store)
+    other = foreign._replace(seed=7).state()
+    with monkeypatch.context() as patch:
+        patch.setattr(Forecast, "state", lambda _: other)
+        predictions.predict(foreign, store)
+
+    message = "seed 0 of lattice:2x5 was predicted on a machine that rounds differently"
+    with pytest.raises(ValueError, match=message):
+        campaign(Context(), "normal_form", "tiny", str(tmp_path))
+    with pytest.raises(ValueError, match=message):
+        Evidence(Study("normal_form", {"scale": "tiny", "store": tmp_path, "output": tmp_path}), False)
+    assert not store.files()
+
+
+def test_a_stored_prediction_can_be_computed_again_from_its_start():
     forecast, form = Forecast("square:8", 1, 1, 50_000), predictions.normal_form("square:8")
-    stored, job = predictions.load(forecast, Store()), forecast.start
-    x = form.state(*job.initial_state(), job.energy_density)
-    assert form.actions(x) == pytest.approx(form.actions(stored.state), rel=1e-6)
+    x = (stored := predictions.load(forecast, Store())).state
     again = ode_spectrum(*form.flow(x), x, 5000 * forecast.dt, forecast.dt, n_exponents=1)
     assert again.exponents[0] == pytest.approx(stored.exponents[0], rel=0.25)
     assert form.actions(again.orbit[-1]) == pytest.approx(form.actions(x), rel=1e-3)
