@@ -575,7 +575,8 @@ for i, choice in enumerate(by_choice):
     places = [names.index(row["network"]) for row in chosen] if choice == LITERAL.name else range(6)
     nus, widths = np.transpose([(row["nu"], row["nu_ci95"]) for row in chosen])
     style = {"color": "black", "marker": "*"} if choice == LITERAL.name else plots.nth_style(i)
-    ax.errorbar(np.add(places, 0.11 * (i - 3)), nus, widths, ls="", elinewidth=0.7, label=choice, **style)
+    label = choice if i else "our own choices"
+    ax.errorbar(np.add(places, 0.11 * (i - 3)), nus, widths, ls="", elinewidth=0.7, label=label, **style)
 ax.set_xticks(range(6), [plots.size_label(ensembles[0]) for ensembles in series])
 ax.set_ylabel(r"$\nu$, with its 95% interval over seeds")
 figure.legend(loc="outside lower center", ncols=3)

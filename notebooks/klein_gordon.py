@@ -34,9 +34,8 @@ import numpy as np
 
 from josephson import plots
 from josephson.analysis.controls import Controlled, Estimate, beta, computed_share, lambda1, mean, readable
-from josephson.analysis.tables import as_text
-from josephson.base import parameters
 from josephson.studies.catalogue import get_study
+from josephson.studies.evidence import Stored
 from josephson.studies.notebook import Study
 from josephson.studies.readings import stored_runs
 
@@ -54,24 +53,12 @@ scheduler = None  # the address of a Dask scheduler
 
 # %%
 study = Study("klein_gordon", globals())
-if parameters.flag("compute", compute) or study.scale.name != "paper":
-    study.survey()
+stored = Stored(study, compute)
 own = stored_runs(study.scale, study.store)
 earlier = stored_runs(get_study("generality", study.scale.name), study.store, "Klein–Gordon uncoupled 2d")
 runs = Controlled(own.entries + earlier.entries)
-
-stored = {(role, e.log_ratio): len(e.runs) for role, _, e in own.entries}
-parts = study.scale.parts
-account = [
-    {"network": p.network, "log_ratio": p.log_ratio, "role": p.role, "planned": p.seeds}
-    | {"stored": stored.get((p.role, p.log_ratio), 0)}
-    for p in parts
-]
-planned, missing = sum(p.seeds for p in parts), sum(row["planned"] - row["stored"] for row in account)
-study.partial = missing > 0
-print(as_text(account))
-if missing:
-    print(f"{missing} of {planned} runs are missing. `./run campaign --study klein_gordon` computes them.")
+study.partial = bool(stored.absent())
+print(stored.missing())
 
 # %% [markdown]
 # A run of the larger lattice computes only the leading exponents, and the rest of $m$ is
@@ -99,7 +86,7 @@ for ratio in large.keys() & small.keys():
     here, there = values[large[ratio]], values[small[ratio]]
     values[large[ratio]] = {name: here[name].beside(size=there[name].value) for name in names}
 
-table, main = [], [p for p in parts if p.role == "main"]
+table, main = [], [p for p in study.scale.parts if p.role == "main"]
 places = [(e.name, ratio, e) for ratio, e in small.items()]
 for network, ratio, e in places + [(p.network, p.log_ratio, large.get(p.log_ratio)) for p in main]:
     row = {"network": network, "log_ratio": ratio, "seeds": len(e.runs) if e else 0}
@@ -119,7 +106,7 @@ if controls := [row for row in runs.controls(lambda1=lambda1, mean=mean) if row[
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(0.9 * plots.PAGE, 2.7))
-colours = plots.shades(sorted({*small, *(p.log_ratio for p in main)}))
+colours = plots.shades(sorted({*small, *large}))
 left.set(xlabel=r"$\rho = i/N$", ylabel=r"$\Lambda_i/\Lambda_1$", xlim=(0, 1), ylim=(0, 1.03))
 right.set(xlabel=r"$\Lambda_1$, in units of $(h E_J)^{1/4}$", ylabel="mean $m$ of the rescaled spectrum")
 keys = [plots.key(plots.signed(ratio), color=colour) for ratio, colour in reversed(colours.items())]
@@ -208,6 +195,6 @@ if study.as_shipped:
     if vague := [plots.signed(ratio) for ratio, e in large.items() if not e.shape_resolved]:
         text.append(f"The shape of the spectrum is unresolved at {' and '.join(vague)}.")
     text += [f"At −6, half the step changes m by {row['mean_change']:+.1%}." for row in controls]
-    text += [f"Of the study's {planned} runs, {missing} are not computed yet."] * (missing > 0)
+    text += [stored.caveat()] * study.partial
     text += [f"The smaller lattice has s = {before:.2f} from −3 to −5."] * bool(np.isfinite(before.value))
     study.conclude(" ".join(text) + "\n\nThe prediction comes from [resonant triplets](triplets.ipynb).")

@@ -417,16 +417,14 @@ middle.legend(handles=middle.get_legend_handles_labels()[0], loc="upper left", m
 for d in 1, 2, 3:
     style, chosen = styles[order[d - 1]], [row for row in betas if row["d"] == d]
     x = [row["log_ratio"] for row in chosen]
-    right.plot(x, [row["figure_3"] for row in chosen], linestyle="", **style)
+    right.plot(x, [row["figure_3"] for row in chosen], linestyle="", label=order[d - 1], **style)
     right.plot(
         x, [row["theory"] if row["triplets_per_site"] < 1 else np.nan for row in chosen], color=style["color"]
     )
 right.set(yscale="log", xlabel=r"$\log_{10} g$", ylabel=r"$\beta$")
 plots.decimal_ticks(right.yaxis)
-right.legend(
-    handles=[plots.key("Figure 3", marker="o", linestyle=""), plots.key("triplets")], loc="upper right"
-)
-plots.label_panels([left, middle, right], ["One start", "The first 200 starts", "The paper's networks"])
+right.legend(handles=[*right.get_legend_handles_labels()[0], plots.key("triplets")], loc="upper right")
+plots.label_panels([left, middle, right], ["One start", "The first 200 starts", "The paper's Figure 3"])
 study.table(points, "_pockets", digits=3)
 study.save(figure, "_pockets")
 

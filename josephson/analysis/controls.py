@@ -156,7 +156,7 @@ class Controlled:
         steps = self.with_role("step", series)
         own = [e for e in steps if (e.name, e.log_ratio) == (ensemble.name, ensemble.log_ratio)]
         longer = [e for e in self.with_role("length", series) if e.log_ratio == ensemble.log_ratio]
-        step, more = (self._largest_shift(each, series, statistic) for each in (own or steps, longer))
+        step, more = (self._largest_shift(each, statistic) for each in (own or steps, longer))
         size, early = abs(found.value), self._early(ensemble, statistic)
         return found._replace(step=step * size, length=early - found.value, longer=more * size)
 
@@ -224,17 +224,8 @@ class Controlled:
         after, before = (Interval.mean(self._over_seeds(e, statistic)[:n]) for e in (control, partner))
         return after / before - 1
 
-    def _largest_shift(self, controls: list[Ensemble], series: str, statistic: Statistic) -> float:
-        """As a share of the value that each one controls, over the seeds that both have."""
-        shifts = [0.0]
-        for control in controls:
-            [partner] = (
-                e
-                for e in self.with_role("main", series) + self.with_role("size", series)
-                if (e.name, e.log_ratio) == (control.name, control.log_ratio)
-            )
-            values = self._over_seeds(control, statistic)
-            shifts.append(
-                abs(np.mean(values) / np.mean(self._over_seeds(partner, statistic)[: len(values)]) - 1)
-            )
-        return float(np.max(shifts))
+    def _largest_shift(self, controls: list[Ensemble], statistic: Statistic) -> float:
+        changes = [
+            self._change(e, partner, statistic).value for *_, e, partner in self._pairs() if e in controls
+        ]
+        return float(np.max(np.abs([0.0, *changes])))

@@ -27,8 +27,8 @@ def made_up(job, s):
 @pytest.mark.parametrize(
     ("seeds", "s", "answer", "words"),
     [
-        (0, np.nan, "not resolved", ["not resolved", "untested", "12 are not computed"]),
-        (1, 1.5, "not resolved", ["not resolved", "One seed gives", "8 are not computed"]),
+        (0, np.nan, "not resolved", ["not resolved", "untested", "12 runs of this study"]),
+        (1, 1.5, "not resolved", ["not resolved", "One seed gives", "8 runs of this study"]),
         (2, 0.1, "fails", ["prediction fails", "provisional"]),
         (3, 1.5, "holds", ["prediction holds"]),
     ],
@@ -52,5 +52,5 @@ def test_the_verdict_and_its_text_follow_the_stored_seeds(seeds, s, answer, word
     assert (row["answer"], int(row["seeds"]), int(row["provisional"])) == (answer, seeds, seeds < 3)
     assert float(row["s"] or "nan") == pytest.approx(s, abs=0.05, nan_ok=True)
     assert [word for word in words if word not in texts[0]] == []
-    assert ("not computed" in texts[0]) == (seeds < 3)
+    assert ("still to come" in texts[0]) == (seeds < 3)
     assert ("The smaller lattice" in texts[0]) == (row.get("s_shift_size", "") != "") == (seeds > 0)
