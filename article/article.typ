@@ -140,7 +140,8 @@ The function $f$ is the same on every network without triangles. A triangle has 
 
 #let singles = rows("triplets_runs")
 #let tails = rows("triplets_ends").filter(line => line.part == "tail")
-#let over(name) = span(tails.map(line => float(line.found) / float(line.at(name))), 1)
+#let tops = rows("triplets_ends").filter(line => line.part == "top")
+#let over(name, lines: tails) = span(lines.map(line => float(line.found) / float(line.at(name))), 1)
 @collapse (a) tests this on a ring, on square, cubic, honeycomb and triangular lattices, and on a random graph. The spectrum
 is no exponential, but a shoulder that ends in a cliff. Its sum is #interval(deepest.first(), "over_leading", 2) times
 the predicted one on the ring, and #span(column(deepest.slice(1), "over_leading"), 2) elsewhere, each to within ±\u{a0}#fixed(calc.max(..column(deepest.slice(1), "over_leading_ci95")), 2). The theory also predicts single runs. If we cut the triplets out of
@@ -150,9 +151,10 @@ that of the full motion. And since their number is Poisson's, a small network ma
 
 *The next term* comes from four connected rotors in resonance, less the triplets that they contain. It is smaller by
 $sqrt(g)$, and again has no parameter. It accounts for the excess of the sum (@collapse b), which vanishes with the power
-#row("triplets_answers", test: "power of the excess").found. It also makes the tail beyond the cliff. Between $0.02 sqrt(g)$
+#row("triplets_answers", test: "power of the excess").found. With it, the measured sums are #span(column(deepest, "over_next"), 2) times
+the predicted ones. It also makes the tail beyond the cliff. Between $0.02 sqrt(g)$
 and $0.1 sqrt(g)$ we count #over("leading") times the exponents that triplets give, and #over("next") times those with
-clusters of four.
+clusters of four. It does not improve the top: above $0.3 sqrt(g)$ we count #over("next", lines: tops) times the predicted number.
 
 #let local(d) = interval(row("triplets_slopes", d: d), "upper", 2)
 #let ring-slope(from) = interval(row("power_law_slopes", series: "1d", network: "limit", from: from), "slope", 2)

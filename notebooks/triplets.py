@@ -445,6 +445,9 @@ if study.as_shipped:
     def span(values, form):
         return f"{min(values := list(values)):{form}} to {max(values):{form}}"
 
+    def below(order):
+        return sum(row["found"].high < row[order] for row in tops)
+
     tails, tops = ([row for row in ends if row["part"] == name] for name in ("tail", "top"))
     deep = [row for (*_, ratio), row in largest.items() if ratio <= -3.8 and row["series"] != "fixed"]
     weakest = [row for row in betas if row["log_ratio"] == -2.2]
@@ -458,9 +461,13 @@ if study.as_shipped:
       over predicted is: {each_network("sum, with clusters of four")}.
     - **They also make the tail.** It holds {span((r["found"].value / r["leading"] for r in tails), ".1f")}
       times the exponents that triplets give, and {span((r["found"].value / r["next"] for r in tails), ".2f")}
-      times those with clusters of four. At the top they add only
-      {span((r["next"] / r["leading"] - 1 for r in tops), ".0%")}, which the runs cannot see. Their integral
-      still grows with its radius, so its limit may be somewhat larger.
+      times those with clusters of four. Their integral still grows with its radius, so its limit may be
+      somewhat larger.
+    - **They do not improve the top.** There they add
+      {span((r["next"] / r["leading"] - 1 for r in tops), ".0%")}, and the runs have
+      {span((r["found"].value / r["next"] for r in tops), ".2f")} times the exponents so predicted. The
+      interval lies below that prediction on {below("next")} of {len(tops)} networks, and below the
+      leading order on {below("leading")}.
     - **Single runs follow their own triplets**, with correlations of
       {span((r["correlation"] for r in singles), ".2f")}. The share of starts without chaos, over the
       predicted one, is: {each_network("starts without chaos")}. With clusters of four the predicted share is
