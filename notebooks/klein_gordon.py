@@ -54,9 +54,8 @@ scheduler = None  # the address of a Dask scheduler
 # %%
 study = Study("klein_gordon", globals())
 stored = Stored(study, compute)
-own = stored_runs(study.scale, study.store)
 earlier = stored_runs(get_study("generality", study.scale.name), study.store, "Klein–Gordon uncoupled 2d")
-runs = Controlled(own.entries + earlier.entries)
+runs = Controlled(stored.ensembles() + earlier.entries)
 study.partial = bool(stored.absent())
 print(stored.missing())
 

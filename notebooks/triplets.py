@@ -479,9 +479,10 @@ if study.as_shipped:
       triplets give {span((r["leading"] for r in deep), ".2f")}. At fixed N g the slope of Λ₁ from −3.8 to
       −4.6 is {slopes[2][0]} in 2d and {slopes[3][0]} in 3d. Our criterion asks for the slope from there to
       −5.4, which is {slopes[2][1]} in 2d and {slopes[3][1]} in 3d.
-    - **The paper's β is near the theory's**, though its networks are not yet dilute. At −2.2 Figure 3 has
-      {seen} in one, two and three dimensions, and the triplets give {told}. But f is no exponential: it is a
-      shoulder that ends in a cliff.
+    - **The theory has the trend of the paper's β, but too low a value.** At −2.2 Figure 3 has {seen} in one,
+      two and three dimensions, and the triplets give {told}. They fall short at
+      {sum(row["theory"] < row["figure_3"] for row in betas)} of {len(betas)} points. The paper's networks are
+      not yet dilute, and f is no exponential: it is a shoulder that ends in a cliff.
 
     How slowly such a network forgets its momenta is the subject of [thermalization](thermalization.ipynb).
     """)

@@ -89,6 +89,7 @@ def test_the_pins_of_the_site_agree_with_the_others():
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page) and page != "docs/campaigns.md"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copy(ROOT / "notebooks/honeycomb.csv", tmp_path / "bonds.csv")
+    shutil.copytree(paths.runs() / "predictions", tmp_path / "runs/predictions")  # which take minutes
     monkeypatch.setattr(paths, "runs", lambda scale="paper": tmp_path / "runs")
     monkeypatch.chdir(ROOT if page == "data/README.md" else tmp_path)
     first, *others = (compile(example, page, "exec") for example in examples(page))

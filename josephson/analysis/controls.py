@@ -225,7 +225,9 @@ class Controlled:
         return after / before - 1
 
     def _largest_shift(self, controls: list[Ensemble], statistic: Statistic) -> float:
-        changes = [
-            self._change(e, partner, statistic).value for *_, e, partner in self._pairs() if e in controls
-        ]
+        partners = {control: partner for *_, control, partner in self._pairs()}
+        for control in controls:
+            if control not in partners:
+                raise ValueError(f"the control on {control.name} at {control.log_ratio:g} has no main runs")
+        changes = [self._change(e, partners[e], statistic).value for e in controls]
         return float(np.max(np.abs([0.0, *changes])))

@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import chain
 from typing import Any
 
+from ..analysis.ensembles import Ensemble
 from ..base import parameters
 from . import predictions, triplets
 from .notebook import MissingRunsError, Study
@@ -39,6 +40,12 @@ class Stored:
     def runs(self, series: str, role: str = "main") -> dict[Part, list[Any]]:
         return {part: runs for part, runs in self._runs.items() if (part.series, part.role) == (series, role)}
 
+    def ensembles(self) -> list[tuple[str, str, Ensemble]]:
+        """For `Controlled`, in a study whose runs are all spectra."""
+        return [
+            (p.role, p.series, Ensemble(p.network, tuple(runs))) for p, runs in self._runs.items() if runs
+        ]
+
     def absent(self) -> Counter[str]:
         """How many of each kind are not stored."""
         counts = Counter[str]()
@@ -70,10 +77,10 @@ class Evidence(Stored):
 
     def _predict(self, computing: bool) -> None:
         self.lattices, self.forecasts = lattices(self.size), predictions.forecasts(self.size.name)
-        for forecast in self.forecasts if computing else ():
-            predictions.predict(forecast, self.store)
         if computing:
-            predictions.check_starts(chain(*self.jobs.values()), self.size.name, self.store)
+            predictions.check_starts(chain(self.forecasts, *self.jobs.values()), self.size.name, self.store)
+            for forecast in self.forecasts:
+                predictions.predict(forecast, self.store)
         self._predicted = {forecast: predictions.load(forecast, self.store) for forecast in self.forecasts}
         if not all(self.predicted(network) for network in self.lattices.chaotic):
             raise lacking("the normal form's predictions")

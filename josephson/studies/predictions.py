@@ -104,21 +104,23 @@ def predict(forecast: Forecast, store: Store) -> None:
 
 
 def check_starts(jobs: Iterable[Any], scale: str, store: Store) -> None:
-    """Refuse to compute a run whose stored prediction began from another draw of the thermal start.
+    """Refuse to add a run or a `Forecast` to a seed whose stored predictions began from another draw.
 
-    The basis within a shell is free, so the two starts are compared by their actions.
+    The basis within a shell is free, so the two thermal starts are compared by their actions.
     """
-    at_limit = [
-        job for job in jobs if isinstance(job, Job) and (job.log_ratio, job.start) == (LIMIT, "thermal")
-    ]
-    wanted = {(job.network.name, job.seed) for job in store.missing(at_limit)}
+    wanted = set()
+    for job in jobs:
+        if isinstance(job, Forecast) and not load(job, store):
+            wanted.add((job.network, job.seed))
+        elif isinstance(job, Job) and (job.log_ratio, job.start) == (LIMIT, "thermal"):
+            wanted |= {(job.network.name, job.seed) for job in store.missing([job])}
     for forecast in forecasts(scale) if wanted else ():
         if (forecast.network, forecast.seed) in wanted and (stored := load(forecast, store)):
             actions = normal_form(forecast.network, forecast.exchange).actions
             if not np.allclose(actions(forecast.state()), actions(stored.state), rtol=1e-3, atol=0):
                 raise ValueError(
                     f"seed {forecast.seed} of {forecast.network} was predicted on a machine that rounds "
-                    "differently and draws another thermal start, so a run here would not test it. On an "
+                    "differently and draws another thermal start, so nothing made here would match it. On an "
                     "Intel or AMD processor, set OPENBLAS_CORETYPE=Haswell and try again. Or give the "
                     "notebook normal_form an empty store and compute=True, to make both here."
                 )

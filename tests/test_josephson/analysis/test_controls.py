@@ -45,6 +45,12 @@ def test_each_control_shifts_the_points_that_it_should():
     assert RUNS.slope(small[-1], small[-2], lambda1).value == pytest.approx(np.log10(15))
 
 
+def test_a_control_with_nothing_to_control_is_an_error():
+    runs = Controlled([("main", "a", ensemble(8, -1, [0.1] * 3)), ("step", "a", ensemble(8, -2, [0.1] * 3))])
+    with pytest.raises(ValueError, match="control on ring:8 at -2 has no main runs"):
+        runs.measure(runs.sizes("a")[0][-1], lambda1)
+
+
 def test_an_unresolved_exponent_gives_no_measure():
     assert str(RUNS.measure(RUNS.sizes("b")[0][-3], lambda1)) == "not resolved"
     assert np.isnan(RUNS.estimate(RUNS.sizes("b")[0][-3], lambda1).value)

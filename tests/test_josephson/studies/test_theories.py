@@ -63,7 +63,10 @@ def test_a_run_is_refused_if_its_prediction_began_from_another_draw(tmp_path, mo
         campaign(Context(), "normal_form", "tiny", str(tmp_path))
     with pytest.raises(ValueError, match=message):
         Evidence(Study("normal_form", {"scale": "tiny", "store": tmp_path, "output": tmp_path}), False)
-    assert not store.files()
+    assert not store.files() and len(list((store.folder / FOLDER).glob("*.npz"))) == 2
+    predictions.check_starts([foreign], "tiny", store)
+    with pytest.raises(ValueError, match=message):
+        predictions.check_starts([foreign._replace(n_exponents=9)], "tiny", store)
 
 
 def test_a_stored_prediction_can_be_computed_again_from_its_start():
