@@ -168,10 +168,12 @@ table[-1] |= {"seeds": seeds, "answer": verdict, "provisional": provisional}
 print(readable(table, "s"))
 study.table(table, "_answers")
 
+alone = []
 for seed in range(seeds if np.isfinite(s.value) else 0):
     first, last = (large[ratio].runs[seed] for ratio in (-5, -7))
     distance = np.log10(lambda1(last) / lambda1(first)) + (7 - 5) / 4  # in units of a site's frequency
-    print(f"Seed {seed}: s = {np.log10(mean(last) / mean(first)) / distance:.2f}")
+    alone.append(np.log10(mean(last) / mean(first)) / distance)
+    print(f"Seed {seed}: s = {alone[-1]:.2f}")
 
 # %%
 if study.as_shipped:
@@ -186,7 +188,7 @@ if study.as_shipped:
     elif np.isnan(s.value):
         text.append("Λ₁ is unresolved at −5 or at −7, so s cannot be measured.")
     elif seeds == 1:
-        text.append(f"One seed gives s = {s.value:.2f} from −5 to −7, but an interval needs at least two.")
+        text.append(f"One seed gives s = {alone[0]:.2f} from −5 to −7, but an interval needs at least two.")
     else:
         text.append(f"From −5 to −7, s is {s:.2f}, and β goes from {betas[0]} to {betas[1]}.")
         text.append(f"The first quarter of the runs shifts s by {s.shifts['length']:+.2f}.")
