@@ -179,7 +179,7 @@ and every $lambda_i$ is zero. Exponents of such resonant equations have been com
 and cubes have larger shells, and there @normal is chaotic.
 
 #place(auto, float: true)[#picture("normal_form", 100%)[Strong coupling. (a) The largest exponent of the full motion
-  against that of the normal form, from the same thermal initial conditions. Ticks mark predictions that await their runs. (b) The rescaled spectrum approaches that of the
+  against that of the normal form, from the same thermal initial conditions. Ticks mark predictions that have no run. (b) The rescaled spectrum approaches that of the
   normal form. (c) $Lambda_1$ of all sizes, against the curve of @joined. Two sizes were run after $K$ was fitted. Its dashed asymptote is the prediction for
   lattices with unequal sides, which fails.] <limit>]
 
@@ -188,20 +188,19 @@ and cubes have larger shells, and there @normal is chaotic.
 #let on(network) = pairs.filter(line => line.network == network)
 #let quotients(network) = {
   let each = on(network).map(line => float(line.measured) / float(line.predicted))
-  if each.len() == 1 [#fixed(each.first(), 2) in one run] else [#span(each, 2) in #each.len() runs]
+  [#span(each, 2) in #counted(each.len())]
 }
 #let zeros(network) = row("normal_form_shells", network: network).zeros_at_least
 #let whole(test) = row("normal_form_answers", test: test)
-#let in-runs(test) = whole(test).found.replace(" ± ?", " in one run").replace(" ± ", "\u{a0}±\u{a0}")
 Each shell keeps its action, so each initial condition has its own $lambda_1$. On $8^2$ it varies by a factor of
 #{ let x = column(rows("normal_form").filter(line => line.network == "square:8"), "predicted"); fixed(calc.max(..x) / calc.min(..x), 1) }
 among eight of them, and the full motion at $g = 10^3$ follows it (@limit a). Measured over predicted is
 #quotients("square:8") on $8^2$, #quotients("square:12") on $12^2$, and #quotients("cube:5") on $5^3$. The largest
 miss is on the least chaotic initial condition. The limiting spectrum, which the paper expected but
 could not reach, is in @limit (b). The shells' actions and some further integrals make at least #zeros("square:8") of
-its 64 exponents vanish, and #zeros("square:12") of 144 on $12^2$. On $8^2$ at $g = 10^3$, the full motion has
-#fixed(100 * float(whole("share of the zeros").found.split(" ").first()), 0)% of its sum in those exponents, and the sum over the
-predicted one is #in-runs("sum, measured over predicted"). So at fixed $N$ the exponents do not all keep one
+its 64 exponents vanish, and #zeros("square:12") of 144 on $12^2$. In #counted(whole("share of the zeros").seeds) on $8^2$ at $g = 10^3$, the full motion has
+#interval(whole("share of the zeros"), "found", 0, times: 100)% of its sum in those exponents, and the sum over the
+predicted one is #interval(whole("sum, measured over predicted"), "found", 2). So at fixed $N$ the exponents do not all keep one
 order of magnitude, unlike in the paper's picture of a macroscopic lattice.
 
 #let curve = rows("normal_form_curve").filter(line => line.measured != "")

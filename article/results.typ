@@ -33,6 +33,8 @@
 
 #let listed(words) = words.join(", ", last: " and ")
 
+#let counted(runs) = if int(runs) == 1 [one run] else [#runs runs]
+
 #let span(numbers, digits) = fixed(calc.min(..numbers), digits) + " to " + fixed(calc.max(..numbers), digits)
 
 #let source(notebook) = [Notebook: #raw(notebook).]

@@ -25,8 +25,8 @@
 # [The prediction and its criterion](../docs/theory.md#weak-coupling-the-kleingordon-lattice) were committed
 # before the runs. The prediction *holds* if the interval of $s$ from log ratio −5 to −7 lies above 1/2, and
 # the decay rate β of the spectrum rises. It *fails* if the interval lies below 1/2. Each ± is a plain 95%
-# interval over seeds, and so is each error bar. The tables give the
-# [shifts](../docs/questions.md#plain-intervals) of the controls beside it.
+# interval over seeds. The tables give the [shifts](../docs/questions.md#plain-intervals) of the controls
+# beside it.
 
 # %%
 import matplotlib.pyplot as plt
@@ -116,10 +116,13 @@ for lattice, line, face in (small, "--", "white"), (large, "-", "black"):
     style = {"color": "black", "marker": "o", "linestyle": line, "markerfacecolor": face}
     for ratio, e in lattice.items():
         left.plot(e.rho(), e.rescaled, color=colours[ratio], linestyle=line)
-    if points := [values[e] for e in lattice.values() if values[e]["lambda1"].value > 0]:
-        plots.draw_measures(right, [x["lambda1"].value for x in points], [x["mean"] for x in points], **style)
+        each = [(lambda1(run) * 10 ** (-ratio / 4), mean(run)) for run in e.runs]
+        right.plot(*np.transpose(each), "x", color=colours[ratio], markersize=3, zorder=3)
+    points = [(values[e]["lambda1"].value, values[e]["mean"].value) for e in lattice.values()]
+    if points := [point for point in points if point[0] > 0]:
+        right.plot(*np.transpose(points), linewidth=0.6, **style)
         keys.append(plots.key(plots.size_label(next(iter(lattice.values()))), **style))
-        known += [(x["lambda1"].value, x["mean"].value) for x in points]
+        known += points
 if known:
     right.set(xscale="log", yscale="log")
     (rate, shape), x = known[0], np.array([max(known)[0], min(known)[0]])
@@ -133,8 +136,8 @@ plots.label_panels([left, right])
 study.save(figure)
 
 # %% [markdown]
-# Dashed lines belong to the smaller lattice. The dotted line has the threshold's slope, and is pinned to the
-# first point.
+# Dashed lines belong to the smaller lattice. Crosses are single seeds, and circles their means. The dotted
+# line has the threshold's slope, and is pinned to the first point.
 #
 # ## The answer
 #

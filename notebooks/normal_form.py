@@ -65,7 +65,7 @@ from scipy import optimize, stats
 from josephson import plots
 from josephson.analysis.intervals import Interval
 from josephson.analysis.normal_form.resonances import coincidences
-from josephson.analysis.tables import as_text, rows
+from josephson.analysis.tables import as_text, flat, rows
 from josephson.networks import as_network
 from josephson.studies import criteria
 from josephson.studies.evidence import Evidence
@@ -132,27 +132,27 @@ def scaled(run, estimator="exponents"):
 over_seeds = Interval.mean
 
 
-def answer(n_seeds, verdict):
-    return {"answer": verdict if n_seeds >= 3 else "not resolved"}
+def answer(values, criterion):
+    found, n = over_seeds(values), len(values)
+    return {"seeds": n, "found": found, "answer": criterion(found) if n >= 3 else "not resolved"}
 
 
 def near_one(ratios):
-    ratio, n = over_seeds(ratios), len(ratios)
-    return {"seeds": n, "found": str(ratio)} | answer(n, criteria.within(ratio, 1, 0.15))
+    return answer(ratios, lambda found: criteria.within(found, 1, 0.15))
 
 
 def below(values, bound):
-    value, n = over_seeds(values), len(values)
-    return {"seeds": n, "found": str(value)} | answer(n, criteria.side(value * -1, -bound))
+    return answer(values, lambda found: criteria.side(found * -1, -bound))
 
 
 def correlated(x, y):
+    """The interval of a correlation is lopsided, and needs four seeds."""
     if len(x) < 4:
-        return {"seeds": len(x), "found": "too few seeds", "answer": "not resolved"}
+        return {"seeds": len(x), "found": Interval(), "answer": "not resolved"}
     found = stats.pearsonr(x, y)
     low, high = found.confidence_interval()
-    text = f"{found.statistic:.2f} ({low:.2f} to {high:.2f})"
-    return {"seeds": len(x), "found": text, "answer": criteria.verdict(low > 0, high < 0.5)}
+    row = {"seeds": len(x), "found": Interval(found.statistic), "low": low, "high": high}
+    return row | {"answer": criteria.verdict(low > 0, high < 0.5)}
 
 
 limits = {
@@ -288,13 +288,7 @@ for part, runs in (evidence.runs("known") | evidence.runs("fresh")).items():
     (limit, source), found = limit_of(network), over_seeds([scaled(run)[0] for run in runs])
     row = {"network": part.network, "d": network.dimension, "log_ratio": part.log_ratio, "seeds": len(runs)}
     row |= {"use": "fresh" if part.series == "fresh" else use, "limit": limit, "limit_from": source}
-    table.append(
-        row
-        | {
-            "x": 1 / (g * limit),
-        }
-        | found.columns("measured")
-    )
+    table.append(row | {"x": 1 / (g * limit)} | found.columns("measured"))
 
 sizes, constants = pd.DataFrame(table).sort_values(["d", "network", "log_ratio"]), {}
 for d, fitted in sizes[sizes.use == "fitted"].groupby("d"):
@@ -319,7 +313,7 @@ for part, runs in evidence.runs("fresh").items():
     about = {"network": part.network, "test": f"curve at log ratio {part.log_ratio:g}"}
     more.append(about | near_one([scaled(run)[0] / expected for run in runs]))
 print(f"\n{as_text(more)}")
-study.table(answers := answers + more, "_answers")
+study.table(flat(answers := answers + more), "_answers")
 
 # %% [markdown]
 # The curve turns from the power −3/2 to −1/2 at $g = K/\lambda_1$. Here is that log ratio for each square and
@@ -360,7 +354,7 @@ for i, (name, (predicted, measured)) in enumerate(pairs.items()):
     left.plot(1e3 * waiting, 0 * waiting + top / 40, "|", color=style["color"], markersize=6)
     keys += [plots.key(label(name), **style)] * bool(len(measured))
 if any(len(starts[name]) < len(limits[name]) for name in starts):
-    keys.append(plots.key("not yet run", marker="|", linestyle="", markersize=6))
+    keys.append(plots.key("predicted only", marker="|", linestyle="", markersize=6))
 left.set(
     xlabel=r"normal form: $10^3\,\lambda_1$", ylabel=r"full motion: $10^3\,\Lambda_1\sqrt{g}$", xlim=0, ylim=0
 )
@@ -432,10 +426,14 @@ study.save(figure)
 # %%
 if study.as_shipped:
 
+    def in_words(row):
+        ends = f" ({row['low']:.2f} to {row['high']:.2f})" if "low" in row else ""
+        seeds = "one seed" if row["seeds"] == 1 else f"{row['seeds']} seeds"
+        return f"{row['found']}{ends} on {label(row['network'])} ({seeds}, {row['answer']})"
+
     def said(test, names):
         found = [row for row in answers if row["test"] == test and row["network"] in names and row["seeds"]]
-        words = (f"{r['found']} on {label(r['network'])} ({r['answer']}, seeds: {r['seeds']})" for r in found)
-        return "; ".join(words) or "not run yet"
+        return "; ".join(map(in_words, found)) or "not run"
 
     own, unequal = sizes.ratio[sizes.use != "unequal"], sizes.ratio[sizes.use == "unequal"]
     zeros = (f"{normal_form(x).n_zeros} of {as_network(x).n_sites} on {label(x)}" for x in chaotic)
@@ -461,7 +459,7 @@ if study.as_shipped:
       value, with one fitted number in each dimension. Of the {len(tried)} tests on fresh sizes,
       {tried.count("holds")} hold, {tried.count("fails")} fail, and the others are not resolved. The runs
       reach only a short way along the branch of power −3/2, so they do not establish it. Their slopes less
-      the curve's go from {min(gaps):.2f} to {max(gaps):.2f}.
+      the curve's go from {min(gaps):z.2f} to {max(gaps):z.2f}.
     - **"Gentler in higher dimension" is largely a matter of where the curve turns.** With a like number of
       sites, {label(chaotic[2])} has larger shells than {label(chaotic[1])}, and
       {limits[chaotic[2]].mean() / limits[chaotic[1]].mean():.1f} times its λ₁. So it is already on the branch

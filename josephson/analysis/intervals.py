@@ -70,16 +70,21 @@ class Interval:
         return (self - other * ratio) / other.value + ratio
 
     def __format__(self, spec: str) -> str:
-        """Both numbers in one format, such as .2f or .0%. Without one, the half-width sets the digits."""
+        """Both numbers in one format, such as .2f or .0%. Without one, the half-width sets the digits.
+
+        A value from one sample has no interval, and stands alone.
+        """
         if math.isnan(self.value):
             return "not measured"
-        if spec:
+        if math.isnan(self.half_width):
+            text = format(self.value, spec or ".3g")
+        elif spec:
             text = f"{self.value:{spec}} ± {self.half_width:{spec}}".replace("% ±", " ±")
         elif 0 < self.half_width < math.inf:
             return f"{self:.{max(0, 1 - math.floor(math.log10(self.half_width)))}f}"
         else:
             text = f"{self.value:.3g} ± {self.half_width:g}"
-        return text.replace("nan", "?").replace("-", "−")
+        return text.replace("-", "−")
 
     def __str__(self) -> str:
         return format(self)

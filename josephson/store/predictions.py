@@ -14,11 +14,12 @@ FOLDER = "predictions"
 """Inside a store, and inside the package of an installed copy."""
 
 
+def find(store: Store, name: str) -> Path | None:
+    return next((folder / name for folder in _folders(store) if (folder / name).exists()), None)
+
+
 def load(store: Store, name: str) -> runfile.Arrays | None:
-    for folder in _folders(store):
-        if (folder / name).exists():
-            return runfile.read_arrays(folder / name)
-    return None
+    return runfile.read_arrays(path) if (path := find(store, name)) else None
 
 
 def keep(store: Store, name: str, compute: Callable[[], Mapping[str, Any]]) -> runfile.Arrays:

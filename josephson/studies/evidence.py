@@ -11,7 +11,7 @@ from .notebook import MissingRunsError, Study
 from .parts import Part, Survey
 from .predictions import Prediction
 from .questions import SIZES
-from .readings import leading
+from .readings import entries, leading
 from .theories import lattices
 
 
@@ -42,9 +42,7 @@ class Stored:
 
     def ensembles(self) -> list[tuple[str, str, Ensemble]]:
         """For `Controlled`, in a study whose runs are all spectra."""
-        return [
-            (p.role, p.series, Ensemble(p.network, tuple(runs))) for p, runs in self._runs.items() if runs
-        ]
+        return entries(self._runs)
 
     def absent(self) -> Counter[str]:
         """How many of each kind are not stored."""
@@ -55,14 +53,15 @@ class Stored:
         return +counts
 
     def missing(self) -> str:
-        """An account of what is not stored yet."""
+        """An account of what is not stored."""
         lines = [f"  {name}: {count}" for name, count in self.absent().items()]
-        return "\n".join(["Not stored yet:", *lines]) if lines else "The study is complete."
+        return "\n".join(["Planned, but not run:", *lines]) if lines else "The study is complete."
 
     def caveat(self) -> str:
         """A sentence for a closing text, unless the study is complete."""
-        count = self.absent().total()
-        return f"{count} runs of this study are still to come, so its verdicts are provisional." * (count > 0)
+        count, plan = self.absent().total(), "../docs/theory.md#what-has-been-run"
+        text = f"We have [not made]({plan}) {count} runs of this study, so its verdicts are provisional."
+        return text * (count > 0)
 
 
 def lacking(what: str) -> MissingRunsError:

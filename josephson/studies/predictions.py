@@ -110,10 +110,10 @@ def check_starts(jobs: Iterable[Any], scale: str, store: Store) -> None:
     """
     wanted = set()
     for job in jobs:
-        if isinstance(job, Forecast) and not load(job, store):
+        if isinstance(job, Forecast) and not predictions.find(store, job.file_name):
             wanted.add((job.network, job.seed))
-        elif isinstance(job, Job) and (job.log_ratio, job.start) == (LIMIT, "thermal"):
-            wanted |= {(job.network.name, job.seed) for job in store.missing([job])}
+        elif isinstance(job, Job) and (job.log_ratio, job.start) == (LIMIT, "thermal") and not store.has(job):
+            wanted.add((job.network.name, job.seed))
     for forecast in forecasts(scale) if wanted else ():
         if (forecast.network, forecast.seed) in wanted and (stored := load(forecast, store)):
             actions = normal_form(forecast.network, forecast.exchange).actions

@@ -1,6 +1,6 @@
 """Runs that a notebook reads without computing: those of each recipe for momenta, and unfinished studies."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from ..analysis.controls import Controlled
 from ..analysis.ensembles import Ensemble
 from ..store import Store
 from .paper_runs import MIDDLE
-from .parts import Survey
+from .parts import Part, Survey
 from .questions import SURVEYS
 
 Series = Sequence[Ensemble]
@@ -55,11 +55,12 @@ def leading(results: Iterable[Any]) -> list[Any]:
     return list(takewhile(lambda result: result is not None, results))
 
 
+def entries(runs: Mapping[Part, Sequence[Any]]) -> list[tuple[str, str, Ensemble]]:
+    """For `Controlled`: the parts that have any runs, which must be spectra."""
+    return [(p.role, p.series, Ensemble(p.network, tuple(each))) for p, each in runs.items() if each]
+
+
 def stored_runs(survey: Survey, store: Store, series: str | None = None) -> Controlled:
     """Each ensemble of a study, or of one series, up to its first seed that is not stored."""
-    entries = []
-    for part, jobs in survey.groups():
-        if series in (None, part.series):
-            runs = tuple(leading(map(store.load, jobs)))
-            entries += [(part.role, part.series, Ensemble(part.network, runs))] * bool(runs)
-    return Controlled(entries)
+    chosen = (group for group in survey.groups() if series in (None, group[0].series))
+    return Controlled(entries({part: leading(map(store.load, jobs)) for part, jobs in chosen}))

@@ -31,7 +31,7 @@ def test_a_ratio_and_a_slope_cover_the_truth_about_95_times_in_100():
 
 def test_too_few_seeds_decide_nothing():
     one, none = Interval.mean([2.0]), Interval.mean([])
-    assert (str(one), str(none)) == ("2 ± ?", "not measured")
+    assert (str(one), str(none)) == ("2", "not measured")
     assert not (one.covers(2) or one.low > 0 or (one - Interval.mean(A)).high < 9)
     assert math.isnan(Interval.mean([-1, 0]).log10().value)
 

@@ -52,5 +52,5 @@ def test_the_verdict_and_its_text_follow_the_stored_seeds(seeds, s, answer, word
     assert (row["answer"], int(row["seeds"]), int(row["provisional"])) == (answer, seeds, seeds < 3)
     assert float(row["s"] or "nan") == pytest.approx(s, abs=0.05, nan_ok=True)
     assert [word for word in words if word not in texts[0]] == []
-    assert ("still to come" in texts[0]) == (seeds < 3)
+    assert ("not made" in texts[0]) == (seeds < 3)
     assert ("The smaller lattice" in texts[0]) == (row.get("s_shift_size", "") != "") == (seeds > 0)
