@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 from contextlib import nullcontext
+from io import StringIO
 from operator import attrgetter
 from types import SimpleNamespace
 
@@ -69,6 +70,15 @@ def test_the_benchmarks_print_what_they_measure_and_their_files_keep_every_colum
     assert all(line.rsplit(" | ", 1)[0] in on_the_page for line in printed) and printed[-1].endswith("| 2 |")
     new, shipped = (pd.read_csv(folder / "bench_large.csv") for folder in (tmp_path, ROOT / "data/tables"))
     assert set(shipped) <= set(new) and new["Target"].isna().all()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("data/tables/bench_*.csv")), ids=lambda path: path.stem)
+def test_a_shipped_benchmark_holds_the_numbers_of_the_page(path):
+    section = text("docs/speed.md").partition(f"(`{path.stem.removeprefix('bench_')}`)")[2]
+    lines = re.findall(r"^\| (.*) \|$", section.partition("\n## ")[0].replace("−", "-"), re.MULTILINE)
+    page = pd.read_csv(StringIO("\n".join(lines).replace(" | ", "|")), sep="|", thousands=",")
+    shipped = pd.read_csv(StringIO(path.read_text(encoding="utf-8").replace("−", "-")))
+    pd.testing.assert_frame_equal(shipped.dropna(axis=1, how="all"), page, check_dtype=False)
 
 
 def test_the_list_of_notebooks_begins_with_the_papers_figures():

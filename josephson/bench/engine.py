@@ -66,7 +66,7 @@ def largest() -> Rows:
 
 def scaling() -> Rows:
     """Cost against size, for all N exponents."""
-    yield ["Network", "N", "µs a step at −2.2", "ns a step / N²", "µs a step at 0", "ns a step / N²"]
+    yield ["Network", "N", "µs a step at −2.2", "ns / N² at −2.2", "µs a step at 0", "ns a step / N²"]
     families = {Network.ring: (100, 300, 1000), Network.square: (10, 18, 32), Network.cube: (5, 7, 10)}
     for network in (build(size) for build, sizes in families.items() for size in sizes):
         n, row = network.n_sites, []
