@@ -164,7 +164,7 @@ $nu =$ #span(column(singles, "nu"), 2), each to within ±\u{a0}#fixed(calc.max(.
 the 2/3 law a crossover (@collapse c). At fixed $g$, ever larger networks would hold ever larger clusters. On long rings the local slope falls from #ring-slope("-1.4") in the paper's range to
 #ring-slope("-3") below $g = 10^(-3)$. Squares and cubes have more neighbours, so their triplets stop overlapping only near
 $g = 10^(-4)$. From $10^(-3.8)$ to $10^(-4.6)$ their slopes are #local("2") and #local("3"), on lattices that keep $N g$ fixed.
-The deeper runs on which we had fixed our test of this are still to come.
+We had fixed our test of this on deeper runs still, and have not made them.
 
 = Strong coupling: the resonant normal form
 
@@ -205,11 +205,13 @@ order of magnitude, unlike in the paper's picture of a macroscopic lattice.
 
 #let curve = rows("normal_form_curve").filter(line => line.measured != "")
 #let misses(wanted) = curve.filter(line => wanted(line.use)).map(line => float(line.measured) / float(line.predicted))
+#let afterwards(network) = column(rows("normal_form_answers").filter(line => line.network == network), "found")
 This chaos is an effect of finite size: $lambda_1$ falls as the lattice grows. On an infinite one, collisions between
 modes suggest $Lambda_1 = K g^(-3 slash 2)$. We join the two by the guess
 $ Lambda_1 sqrt(g) = sqrt(lambda_1^2 + (K slash g)^2), $ <joined>
 and fit one $K$ in each dimension. Squares and cubes of 64 to 1,331 sites lie at #span(misses(use => use != "unequal"), 2)
-times this curve (@limit c). The paper ascribes the gentler fall in higher dimension to almost resonant modes, and this makes that
+times this curve (@limit c). Of the two sizes that we ran afterwards, $7^3$ is at #span(afterwards("cube:7"), 2) times it, and $16^2$ at
+#span(afterwards("square:16"), 2). The paper ascribes the gentler fall in higher dimension to almost resonant modes, and this makes that
 quantitative. A cube has larger shells than a square of
 as many sites, so it turns to the power −1/2 sooner, and a ring never does. The curve fails where the sides are unequal.
 There $lambda_1 = 0$, yet $Lambda_1$ is up to #fixed(calc.max(..misses(use => use == "unequal")), 1) times
@@ -248,8 +250,9 @@ a nearly frozen initial condition. Their exponents would then be those of a pret
 = Limits
 
 The theories were formed after we had seen earlier runs, so we fixed each prediction and criterion before the runs that
-test it. *Some of those runs are still to come*, and the numbers above may change. The notebooks list what
-is missing. A finite step can itself make chaos @toda, so they also repeat runs at half the step. The integral over four
+test it. *We made only part of those runs.* The deepest thermalization times, and the whole spectrum at $g = 10^3$, rest on
+one initial condition each, and the notebooks list what is missing. A finite step can itself make chaos @toda, so they also
+repeat some runs at half the step. The integral over four
 rotors converges slowly, and we end it at a finite speed. The runs reach only a short way along $g^(-3 slash 2)$, and do not
 establish it. We have no theory of $t_(1 slash 2)$ at weak coupling. Our search of the literature, which reached only
 abstracts, found neither a spectrum computed from isolated clusters nor one from the normal form of a square or cube.

@@ -194,8 +194,9 @@ if study.as_shipped:
         text.append(f"One seed gives s = {alone[0]:.2f} from −5 to −7, but an interval needs at least two.")
     else:
         text.append(f"From −5 to −7, s is {s:.2f}, and β goes from {betas[0]} to {betas[1]}.")
+        text += ["That change of β is within its interval."] * (betas[1] - betas[0]).covers(0)
         text.append(f"The first quarter of the runs shifts s by {s.shifts['length']:+.2f}.")
-        text += [f"With {seeds} of {main[0].seeds} seeds, this verdict is provisional."] * provisional
+        text.append(f"Seed by seed, s is {', '.join(f'{x:.2f}' for x in alone)}.")
     if vague := [plots.signed(ratio) for ratio, e in large.items() if not e.shape_resolved]:
         text.append(f"The shape of the spectrum is unresolved at {' and '.join(vague)}.")
     text += [f"At −6, half the step changes m by {row['mean_change']:+.1%}." for row in controls]

@@ -438,14 +438,17 @@ if study.as_shipped:
     own, unequal = sizes.ratio[sizes.use != "unequal"], sizes.ratio[sizes.use == "unequal"]
     zeros = (f"{normal_form(x).n_zeros} of {as_network(x).n_sites} on {label(x)}" for x in chaotic)
     gaps = [row["measured_slope"] - row["predicted_slope"] for row in turning]
-    tried = [row["answer"] for row in answers if row["test"].startswith("curve")]
+    tests = [row for row in answers if row["test"].startswith("curve")]
+    tried, worst = [row["answer"] for row in tests], max(tests, key=lambda row: abs(row["found"].value - 1))
+    [finer] = (ratios for name, what, ratios in shifts if name == first and what.startswith("step"))
     study.conclude(f"""
     **At fixed size the strong-coupling limit exists, and the normal form predicts it start by start.**
     {evidence.caveat()}
 
     - **Each start has its own Λ₁.** On {label(first)} the predicted λ₁ runs from {limits[first].min():.4f} to
       {limits[first].max():.4f}. Measured over predicted is {said("measured over predicted", chaotic)}. The
-      correlation over seeds is {said("correlation", chaotic)}.
+      correlation over seeds is {said("correlation", chaotic)}. Half the step moves Λ₁ on {label(first)} by
+      {over_seeds(finer) - 1:+.0%} (seeds: {len(finer)}), which includes the noise of a run.
     - **Without degenerate modes, or on a ring, the limit has no chaos.** There Λ₁√g is
       {said("no chaos", regular)}.
     - **Much of the limiting spectrum is zero.** Conserved quantities make at least {", ".join(zeros)} vanish.
@@ -457,7 +460,8 @@ if study.as_shipped:
       they do not.
     - **Squares and cubes of all sizes lie near one curve**, at {own.min():.2f} to {own.max():.2f} times its
       value, with one fitted number in each dimension. Of the {len(tried)} tests on fresh sizes,
-      {tried.count("holds")} hold, {tried.count("fails")} fail, and the others are not resolved. The runs
+      {tried.count("holds")} hold, {tried.count("fails")} fail, and the others are not resolved. The largest
+      miss is {worst["found"]} times the {worst["test"]}, on {label(worst["network"])}. The runs
       reach only a short way along the branch of power −3/2, so they do not establish it. Their slopes less
       the curve's go from {min(gaps):z.2f} to {max(gaps):z.2f}.
     - **"Gentler in higher dimension" is largely a matter of where the curve turns.** With a like number of

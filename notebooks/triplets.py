@@ -450,6 +450,12 @@ if study.as_shipped:
 
     tails, tops = ([row for row in ends if row["part"] == name] for name in ("tail", "top"))
     deep = [row for (*_, ratio), row in largest.items() if ratio <= -3.8 and row["series"] != "fixed"]
+    beyond = "; ".join(
+        f"{r['found']} on {r['network']}, against {r['own']:.2f} from its own triplets "
+        f"({r['quiet']} of {r['seeds']} starts have no chaos)"
+        for (series, *_), r in largest.items()
+        if series == "fixed"
+    )
     weakest = [row for row in betas if row["log_ratio"] == -2.2]
     seen, told = (", ".join(f"{row[name]:.0f}" for row in weakest) for name in ("figure_3", "theory"))
     study.conclude(f"""
@@ -479,6 +485,8 @@ if study.as_shipped:
       triplets give {span((r["leading"] for r in deep), ".2f")}. At fixed N g the slope of Λ₁ from −3.8 to
       −4.6 is {slopes[2][0]} in 2d and {slopes[3][0]} in 3d. Our criterion asks for the slope from there to
       −5.4, which is {slopes[2][1]} in 2d and {slopes[3][1]} in 3d.
+    - **At −5.4 the fixed lattices follow their own triplets.** Λ₁/√g is {beyond or "not measured"}.
+      They hold so few triplets there that they cannot tell the two powers apart.
     - **The theory has the trend of the paper's β, but too low a value.** At −2.2 Figure 3 has {seen} in one,
       two and three dimensions, and the triplets give {told}. They fall short at
       {sum(row["theory"] < row["figure_3"] for row in betas)} of {len(betas)} points. The paper's networks are
