@@ -136,7 +136,7 @@ The function $f$ is the same on every network without triangles. A triangle has 
   Nothing is fitted. The triangular lattice lies higher because of its triangles, as the thin curve predicts. (b) The relative excess of
   $sum Lambda$ over the triplets in the same initial conditions, against the prediction from clusters of four, at three
   couplings on each network. (c) $Lambda_1$ on a ring of $10^5$ sites, $128^2$ and $24^3$, and on lattices that grow as
-  $1 slash g$ (open). The curves are for the square. Bars are 95% intervals.] <collapse>]
+  $1 slash g$ (open). The curves are for $128^2$, which at the weakest coupling often has no chaotic triplet. Bars are 95% intervals.] <collapse>]
 
 #let singles = rows("triplets_runs")
 #let tails = rows("triplets_ends").filter(line => line.part == "tail")

@@ -323,6 +323,7 @@ study.table(answers, "_answers")
 #
 # In (a), $N_3$ counts a triangle as so many open triplets as have the same chaotic volume. Its exponents are
 # larger, so the triangular lattice has a thin curve of its own. The curves in (c) are for the largest square.
+# That of the triplets drops on the left, where a lattice of that size often holds none that is chaotic.
 
 # %%
 figure, (left, middle, right) = plt.subplots(1, 3, figsize=(6.3, 2.7), width_ratios=(1.35, 1, 1))
@@ -356,11 +357,11 @@ middle.set(xlabel="predicted by four rotors", ylabel=r"excess of $\Sigma\Lambda$
 
 for d in 1, 2, 3:
     style = styles[order[d - 1]] | {"markersize": 2.8}
-    for kinds, look in (
-        (("earlier", "fixed"), {"linewidth": 0.6}),
-        (("growing",), {"linestyle": "", "mfc": "w"}),
+    here, fixed = [row for row in largest.values() if row["d"] == d], largest["earlier", d, -2.2]["network"]
+    for chosen, look in (
+        ([row for row in here if row["network"] == fixed], {"linewidth": 0.6}),
+        ([row for row in here if row["series"] == "growing"], {"linestyle": "", "mfc": "w"}),
     ):
-        chosen = [row for (s, e, _), row in largest.items() if s in kinds and e == d]
         chosen = sorted(chosen, key=lambda row: row["log_ratio"])
         x, found = [row["log_ratio"] for row in chosen], [row["found"] for row in chosen]
         right.errorbar(
