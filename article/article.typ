@@ -141,7 +141,7 @@ The function $f$ is the same on every network without triangles. A triangle has 
 #let singles = rows("triplets_runs")
 #let tails = rows("triplets_ends").filter(line => line.part == "tail")
 #let tops = rows("triplets_ends").filter(line => line.part == "top")
-#let over(name, lines: tails) = span(lines.map(line => float(line.found) / float(line.at(name))), 1)
+#let over(name, lines: tails) = span(lines.map(line => float(line.found) / float(line.at(name))), 2)
 @collapse (a) tests this on a ring, on square, cubic, honeycomb and triangular lattices, and on a random graph. The spectrum
 is no exponential, but a shoulder that ends in a cliff. Its sum is #interval(deepest.first(), "over_leading", 2) times
 the predicted one on the ring, and #span(column(deepest.slice(1), "over_leading"), 2) elsewhere, each to within ±\u{a0}#fixed(calc.max(..column(deepest.slice(1), "over_leading_ci95")), 2). The theory also predicts single runs. If we cut the triplets out of

@@ -154,4 +154,7 @@ if study.as_shipped:
           3d also rise. A divergence beyond 2.2, or on a longer ring, is not excluded.
         - The largest β are at W = 0.9 and log ratios up to 1, and do not last towards the limit. There the
           weakest bonds are not strongly coupled at all, which may be all that those values show.
+
+        Random bonds part all equal frequencies, so [the normal form](normal_form.ipynb) has no chaos here. As
+        on lattices with unequal sides, our theory does not give the chaos that remains.
     """)
