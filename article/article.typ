@@ -204,17 +204,16 @@ predicted one is #interval(whole("sum, measured over predicted"), "found", 2). S
 order of magnitude, unlike in the paper's picture of a macroscopic lattice.
 
 #let curve = rows("normal_form_curve").filter(line => line.measured != "")
-#let misses(wanted) = curve.filter(line => wanted(line.use)).map(line => float(line.measured) / float(line.predicted))
-#let afterwards(network) = column(rows("normal_form_answers").filter(line => line.network == network), "found")
+#let misses(wanted) = curve.filter(wanted).map(line => float(line.measured) / float(line.predicted))
 This chaos is an effect of finite size: $lambda_1$ falls as the lattice grows. On an infinite one, collisions between
 modes suggest $Lambda_1 = K g^(-3 slash 2)$. We join the two by the guess
 $ Lambda_1 sqrt(g) = sqrt(lambda_1^2 + (K slash g)^2), $ <joined>
-and fit one $K$ in each dimension. Squares and cubes of 64 to 1,331 sites lie at #span(misses(use => use != "unequal"), 2)
-times this curve (@limit c). Of the two sizes that we ran afterwards, $7^3$ is at #span(afterwards("cube:7"), 2) times it, and $16^2$ at
-#span(afterwards("square:16"), 2). The paper ascribes the gentler fall in higher dimension to almost resonant modes, and this makes that
+and fit one $K$ in each dimension. Squares and cubes of 64 to 1,331 sites lie at #span(misses(line => line.use != "unequal"), 2)
+times this curve (@limit c). Of the two sizes that we ran afterwards, $7^3$ is at #span(misses(line => line.network == "cube:7"), 2) times it, and $16^2$ at
+#span(misses(line => line.network == "square:16"), 2). The paper ascribes the gentler fall in higher dimension to almost resonant modes, and this makes that
 quantitative. A cube has larger shells than a square of
 as many sites, so it turns to the power −1/2 sooner, and a ring never does. The curve fails where the sides are unequal.
-There $lambda_1 = 0$, yet $Lambda_1$ is up to #fixed(calc.max(..misses(use => use == "unequal")), 1) times
+There $lambda_1 = 0$, yet $Lambda_1$ is up to #fixed(calc.max(..misses(line => line.use == "unequal")), 1) times
 $K g^(-3 slash 2)$, perhaps because nearly equal frequencies act as a shell.
 
 = Thermalization itself

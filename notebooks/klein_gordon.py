@@ -70,10 +70,15 @@ large, small = (
 )
 
 
+def frequency(log_ratio):
+    """Of a site, which is the unit of Λ₁ here."""
+    return 10 ** (log_ratio / 4)
+
+
 def measures(e):
     m = runs.estimate(e, mean)
     return {
-        "lambda1": runs.estimate(e, lambda1).times(10 ** (-e.log_ratio / 4)),
+        "lambda1": runs.estimate(e, lambda1).times(1 / frequency(e.log_ratio)),
         "mean": m.beside(tail=m.value * computed_share(e)),
         "beta": runs.estimate(e, beta),
     }
@@ -116,7 +121,7 @@ for lattice, line, face in (small, "--", "white"), (large, "-", "black"):
     style = {"color": "black", "marker": "o", "linestyle": line, "markerfacecolor": face}
     for ratio, e in lattice.items():
         left.plot(e.rho(), e.rescaled, color=colours[ratio], linestyle=line)
-        each = [(lambda1(run) * 10 ** (-ratio / 4), mean(run)) for run in e.runs]
+        each = [(lambda1(run) / frequency(ratio), mean(run)) for run in e.runs]
         right.plot(*np.transpose(each), "x", color=colours[ratio], markersize=3, zorder=3)
     points = [(values[e]["lambda1"].value, values[e]["mean"].value) for e in lattice.values()]
     if points := [point for point in points if point[0] > 0]:
@@ -174,7 +179,7 @@ study.table(table, "_answers")
 alone = []
 for seed in range(seeds if np.isfinite(s.value) else 0):
     first, last = (large[ratio].runs[seed] for ratio in (-5, -7))
-    distance = np.log10(lambda1(last) / lambda1(first)) + (7 - 5) / 4  # in units of a site's frequency
+    distance = np.log10(lambda1(last) / frequency(-7)) - np.log10(lambda1(first) / frequency(-5))
     alone.append(np.log10(mean(last) / mean(first)) / distance)
     print(f"Seed {seed}: s = {alone[-1]:.2f}")
 
