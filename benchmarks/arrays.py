@@ -6,12 +6,13 @@ from unittest.mock import patch
 
 import numpy as np
 
+from josephson.studies.paper_runs import DT
 from kernels import Job, Network, Simulation
 from kernels.benettin import State
 from kernels.fast import dense
 from kernels.runs.lattice.sizing import GROWTH_LIMIT
 
-from .engine import DT, ROUNDS, Rows
+from .engine import ROUNDS, Rows
 from .rivals import seconds
 
 

@@ -15,8 +15,6 @@ from .rivals import Timer, seconds
 
 Rows = Iterator[list[str]]
 ROUNDS = 3
-DT = 0.2
-"""The paper's step, for the networks and models on which it is not the default."""
 
 
 def whole_run(job: Job) -> Timer:

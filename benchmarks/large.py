@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from josephson.studies.paper_runs import DT
 from kernels import Job, Network
 
-from .engine import DT, ROUNDS, Rows, whole_run
+from .engine import ROUNDS, Rows, whole_run
 
 
 def large() -> Rows:

@@ -56,6 +56,7 @@ def speed() -> Rows:
         ]
     cases += [("Noise on every site", x, "trajectory", 0.1) for x in (Network.ring(1024), Network.square(32))]
     cases += [("Whole spectrum", x, "spectrum", 0.1) for x in (Network.ring(128), Network.square(12))]
+    cases += [("Whole spectrum, uneven friction", Network.ring(128), "spectrum", np.linspace(0, 0.2, 128))]
     for title, network, measure, damping in cases:
         for integrator in "leapfrog", "blanes-moan":
             n, stepping = network.n_sites, LEAPFROG | {"integrator": integrator}

@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from josephson.studies.paper_runs import DT
 from kernels import Network, lyapunov_spectrum, trajectory
 
-from .engine import DT, ROUNDS, Rows
+from .engine import ROUNDS, Rows
 from .rivals import seconds
 
 T_FINAL = 2e4

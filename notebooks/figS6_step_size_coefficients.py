@@ -28,7 +28,7 @@
 #
 # **The runs.** The network is an open square of 12² sites (`square:12`), at log ratios from −2.2 to 2.2 in
 # steps of 0.4. Four random starts (*seeds*) run to $t = 2 \cdot 10^6$, with $dt = 0.2$ and again with
-# $dt = 0.3$. (At the fast scale the first step is the automatic one, and the second is 0.8 times that.). They
+# $dt = 0.3$. (At the fast scale the first step is the automatic one, and the second is 0.8 times that.) They
 # are stored, so this notebook takes seconds. The parameters below choose others.
 
 # %%
