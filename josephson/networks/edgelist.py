@@ -1,5 +1,6 @@
 """A network from a table with a bond on each row. See `docs/networks.md`."""
 
+import math
 import re
 from collections import Counter
 
@@ -26,8 +27,7 @@ def read_edges(table: Table, request: Request) -> Reading:
     else:
         columns = find_columns(table, request)
     bonds = [_bond(row, weight, columns) for row, weight in zip(table.rows, columns.weights, strict=True)]
-    if table.header and any(columns.weights) and not all(columns.weights):
-        raise Refusal("its weight is blank: write 1, or 0 for no bond", bonds[columns.weights.index("")].line)
+    _check_blanks(table, columns.weights)
     _check_stray_names(table, bonds)
     return Reading(
         build_sorted(bonds, request, delimiter=table.delimiter), f"an edge list with {columns.how}"
@@ -44,6 +44,17 @@ def _bond(row: Row, weight: str, columns: Columns) -> Bond:
     if not (row.cell(a) and row.cell(b)):
         raise Refusal(f"a bond needs two sites, and this row is {' | '.join(cells)[:60]!r}", line)
     return Bond(line, (as_site(cells[a], line), as_site(cells[b], line)), weight)
+
+
+def _check_blanks(table: Table, weights: list[str]) -> None:
+    """A row may end after its sites, as NetworkX writes a weight of 1. An empty cell is a missing value."""
+    rows, mark = list(zip(table.rows, weights, strict=True)), table.delimiter
+    if not (widths := [row.text.count(mark) for row, weight in rows if weight]):
+        return
+    least = 0 if table.header else min(widths) if mark != " " else math.inf
+    for row, weight in rows:
+        if not weight and row.attributes is None and row.text.count(mark) >= least:
+            raise Refusal("its weight is blank: write 1, or 0 for no bond", row.line)
 
 
 def _check_words_above(table: Table) -> None:

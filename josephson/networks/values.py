@@ -86,7 +86,7 @@ def _from_table(name: str, raw: Table, network: Network, places: Places) -> Any:
     columns = _value_columns(name, table, where)
     cells = ((row.line, row.cell(i)) for row in table.rows for i in columns)
     numbers = as_numbers(cells, "value", table.delimiter).reshape(-1, len(columns))
-    numbers = numbers if name == "masses" else _in_radians(name, numbers, table, columns[0])
+    numbers = _in_radians(name, numbers, table, columns[0])
     if not where:
         return _arranged(name, numbers, network, places)
     values: dict[Any, float] = {}
@@ -161,14 +161,30 @@ def _value_columns(name: str, table: Table, where: list[int]) -> list[int]:
 
 
 def _in_radians(name: str, numbers: Any, table: Table, column: int) -> Any:
-    """An angle is converted if its column states a unit. Offsets are refused if other text does."""
+    """An angle is converted if its column states a unit, and refused if other text may do so.
+
+    Only offsets are sure to be angles. A parameter called in_degree or u_grad need not be one.
+    """
     above = [row.text for row in table.above]
-    title = table.titles[column] if table.titles else "".join(above[-1:])
-    for unit, size in _ANGLES.items() if name == "offsets" else [(_DEGREES, np.pi / 180)]:
-        if re.search(rf"([(\[/_]|\b(in|of|offsets?) )({unit})\W*$", title.casefold()):
-            return numbers * size
-    if name == "offsets" and _ANY_ANGLE.search(" ".join([*above, *table.titles])):
-        raise Refusal("its unit is unclear: call the column 'offset (rad)', 'offset (deg)' or 'offset (pi)'")
+    title = (table.titles[column] if table.titles else "".join(above[-1:])).casefold()
+
+    def states(unit: str, before: str = r"[(\[/_]|\b(in|of|offsets?) ") -> bool:
+        return bool(re.search(rf"({before})({unit})\W*$", title))
+
+    if name == "offsets":
+        if unit := next(filter(states, _ANGLES), None):
+            return numbers * _ANGLES[unit]
+        if _ANY_ANGLE.search(" ".join([*above, *table.titles])):
+            raise Refusal(
+                "its unit is unclear: call the column 'offset (rad)', 'offset (deg)' or 'offset (pi)'"
+            )
+    elif name.startswith("the parameter") and states(_DEGREES):
+        if not states(_DEGREES, before=r"[(\[]"):
+            own = name.split()[-1]
+            raise Refusal(
+                f"it may be an angle in degrees: call the column '{own} (deg)' if so, and else '{own}'"
+            )
+        return numbers * _ANGLES[_DEGREES]
     return _without_unit(name, numbers)
 
 

@@ -42,8 +42,8 @@ def _values_in(name: str, text: str) -> list[Any]:
         if None in (ends := [typed_number(end) for end in found.groups()[:2]]):
             raise ValueError(f"over needs numbers in the range of {name}, not {text!r}")
         return list(np.linspace(*ends, int(found[3])))  # type: ignore[call-overload]
-    numbers = {word: typed_number(word) for word in parameters.items(text)}
-    return [word if x is None else int(word) if word.isdecimal() else x for word, x in numbers.items()]
+    numbers = [(word, typed_number(word)) for word in parameters.items(text)]
+    return [word if x is None else int(word) if word.isdecimal() else x for word, x in numbers]
 
 
 def settings(over: Mapping[str, list[Any]]) -> Iterator[Setting]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..checks import one_each
+from ..checks import one_each, unmasked
 from .geometry import WALL
 
 
@@ -67,6 +67,34 @@ def placed_parameters(network: Any, parameters: Mapping[str, Any], of_sites: set
         name: (on_sites if name in of_sites else on_bonds)(network, f"the parameter {name}", values)
         for name, values in parameters.items()
     }
+
+
+def state_array(
+    network: Any, name: str, given: Any, allowed: str, dtype: type = float, site_axis: int = -1
+) -> NDArray[Any]:
+    """A state, or the tuple of its variables, as one array that cannot be changed.
+
+    Plain arrays are in the network's order, as a `final_state` is. `allowed` begins the message of a refusal.
+    """
+
+    def placed(part: Any) -> Any:
+        if not hasattr(part, "iloc"):
+            return unmasked(name, part)
+        if (keys := _keys(part.T if site_axis == -1 else part, network.labels or ())) is None:
+            return part
+        order = _each_once(name, site_numbers(network, name, keys), keys, network.n_sites, "sites")
+        return np.asarray(part).take(order, site_axis)
+
+    parts = list(map(placed, given)) if isinstance(given, tuple | list) else placed(given)
+    try:
+        state = np.asarray(parts)
+    except ValueError as error:
+        raise ValueError(f"{allowed}, but its parts differ in shape") from error
+    if state.dtype.kind not in "iuf" + "c" * (dtype is complex):
+        raise ValueError(f"{allowed}, not of {state.dtype}")
+    state = np.ascontiguousarray(state, dtype) + 0.0
+    state.flags.writeable = False
+    return state
 
 
 def site_numbers(network: Any, name: str, keys: Sequence[Hashable]) -> NDArray[np.int64]:

@@ -114,20 +114,6 @@ def _uncoupled(model: Hamiltonian, energy_density: float, seed: int) -> tuple[Fl
     return q, model.momenta(rng.standard_normal(n))
 
 
-def checked_state(name: str, pair: object, n_sites: int) -> tuple[Floats, Floats]:
-    """A user's (q, p), as arrays that cannot be changed."""
-    allowed = f"{name} must be a pair (q, p), each of {n_sites} finite real numbers"
-    try:
-        state = np.array(pair)
-    except ValueError as error:
-        raise ValueError(allowed) from error
-    if state.shape != (2, n_sites) or state.dtype.kind not in "iuf" or not np.isfinite(state).all():
-        raise ValueError(allowed)
-    state = state.astype(float) + 0.0
-    state.flags.writeable = False
-    return state[0], state[1]
-
-
 def energy_per_site(model: Hamiltonian, q: Floats, p: Floats) -> float:
     """Of a state that is used as given. Drifts are measured against it, so it must be above zero."""
     with np.errstate(all="ignore"):

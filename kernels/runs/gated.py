@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import unmasked
 from ..fast.gates import FEW, GateEngine
 from ..machine.simd import Floats, round_up
 from ..model.gates import starts
@@ -15,7 +14,7 @@ from ..model.gates.built_in import as_model
 from ..model.gates.circuit import Circuit
 from ..model.gates.model import Model
 from ..model.geometry import find_lattice
-from ..model.placement import placed_parameters
+from ..model.placement import placed_parameters, state_array
 from ..model.steps import round_step
 from .arguments import AUTO, OPTIONS
 from .diagnostics import UnstableStepError
@@ -28,17 +27,7 @@ from .options import put
 from .result import Field
 from .system import Engine
 
-NOT_TAKEN: tuple[str, ...] = (
-    "log_ratio",
-    "given_energy",
-    "units",
-    "engine",
-    "initial",
-    "start",
-    "potential",
-    "onsite",
-)
-NOT_TAKEN = (*NOT_TAKEN, *TERMS, "drive_frequency")
+OF_OSCILLATORS = ("log_ratio", "given_energy", "units", "engine", "initial", "start", "potential", "onsite")
 
 RESERVED = ("step", "frame", "orbit", "key", "times", "time", "bonds", "weights", "vectors", "exponents")
 """Files and results use these, besides the names of the options."""
@@ -89,7 +78,7 @@ class GatedLattice(OnNetwork):
 
     def settle(self) -> None:
         job, model = self.job, self.model
-        for name in NOT_TAKEN:
+        for name in *OF_OSCILLATORS, *TERMS, "drive_frequency":
             if OPTIONS[name].is_set(getattr(job, name)):
                 raise TypeError(
                     f"{OPTIONS[name].keyword or name} is an option of rotors and other oscillators, and "
@@ -101,7 +90,7 @@ class GatedLattice(OnNetwork):
         self._settle_parameters()
         for name in "state", "states":
             if (given := getattr(job, name)) is not None:
-                put(job, **{name: self._checked(name, unmasked(name, given))})
+                put(job, **{name: self._checked(name, given)})
         if job.temperature is not None:
             if job.has_own_energy or np.ndim(job.temperature) or not job.temperature:
                 raise ValueError(
@@ -142,20 +131,12 @@ class GatedLattice(OnNetwork):
         allowed = (
             f"{name} of {model} must be {form}[{axes}] of {'complex' if model.is_complex else 'real'} numbers"
         )
-        try:
-            state = np.array(given)
-        except ValueError as error:
-            raise ValueError(allowed) from error
+        state = state_array(self.job.network, name, given, allowed, self.dtype, -len(shape))
         whole = state[None] if state.ndim == many + len(shape) else state
         if (len(whole) if whole.ndim else 0, *whole.shape[1 + many :]) != (len(model.variables), *shape):
             raise ValueError(f"{allowed}, but has the shape {state.shape}")
-        if (
-            whole.dtype.kind not in "iuf" + "c" * model.is_complex
-            or not np.isfinite(whole).all()
-            or not whole.size
-        ):
+        if not np.isfinite(whole).all() or not whole.size:
             raise ValueError(f"{allowed}, all of them finite")
-        whole = np.ascontiguousarray(whole, self.dtype) + 0.0
         for x in map(model.as_real, whole.swapaxes(0, 1) if many else [whole]):
             if not (gaps := np.abs(self.circuit.constrained(x) - x).max(axis=0)).max() < 1e-6:
                 site = int(np.argmax(~(gaps < 1e-6)))
@@ -163,7 +144,6 @@ class GatedLattice(OnNetwork):
                     f"{names} must keep the constraint of {model}, as a spin has unit length. But in {name}, "
                     f"site {site} has the length {np.linalg.norm(x[:, site]):.7g}"
                 )
-        whole.flags.writeable = False
         return whole
 
     @cached_property

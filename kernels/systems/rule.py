@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..checks import unmasked
 from ..machine.simd import Floats
 from ..tracing import record
 from ..tracing.tracer import adapted, as_numbers, traced
@@ -35,7 +36,7 @@ class Rule:
         self.name, self.function, self.jacobian = name, function, jacobian
         named = getattr(function, "func", function)  # of a `functools.partial`
         self.title = getattr(named, "__name__", "").replace("<lambda>", "")
-        start = _as_start(x0)
+        start = _as_start(unmasked("x0", x0))
         self.scalar, self.complex = start.ndim == 0, start.dtype.kind == "c"
         self.parameters, scanned = _split(parameters)
         starts = np.atleast_1d(start).view(float)
@@ -189,7 +190,9 @@ def _split(parameters: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """(those with one value, those with one for each run)."""
     if not isinstance(parameters := {} if parameters is None else parameters, Mapping):
         raise TypeError(f"parameters must be a dict such as {{'rho': 28}}, not {parameters!r}")
-    scanned = {key: np.array(value) for key, value in parameters.items() if np.ndim(value)}
+    scanned = {
+        key: np.array(unmasked(f"the parameter {key}", x)) for key, x in parameters.items() if np.ndim(x)
+    }
     for key, values in scanned.items():
         if values.dtype.kind not in "iuf" or not values.size or not np.isfinite(values).all():
             raise ValueError(

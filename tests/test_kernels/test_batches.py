@@ -230,7 +230,7 @@ STATES = tuple(random_states(2, 5))
         ({"states": STATES, "start": "thermal"}, "where to begin"),
         ({"states": STATES, "units": "paper"}, "E_J = 1"),
         ({"states": (STATES[0][0], STATES[1][0])}, r"shape \(2, 5\)"),
-        ({"states": (STATES[0], STATES[1][:1])}, "both of one shape"),
+        ({"states": (STATES[0], STATES[1][:1])}, "differ in shape"),
         ({"states": (STATES[0], STATES[1] * 1j)}, "not of complex"),
         ({"states": (STATES[0], STATES[1] * [[1], [np.nan]])}, "run 1 is nan"),
         ({"states": np.array(STATES) * [[0], [1]]}, "run 0 is 0"),

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from josephson.networks import as_network
-from kernels import DisconnectedNetworkWarning, Network
+from kernels import DisconnectedNetworkWarning, Job, Network, map_spectrum
 
 
 def same(a, b):
@@ -50,6 +50,29 @@ def test_named_values_go_to_their_sites_and_bonds():
         assert network.with_offsets(form(offsets)).offsets.tolist() == [0.25, -0.5]
     assert Network.ring(3).with_masses(pd.Series([1, 2, 3]).iloc[::-1]).masses.tolist() == [1, 2, 3]
     assert network.with_masses(pd.Series([1, 2, 3])).masses.tolist() == [1, 2, 3]  # this index names no site
+
+
+def test_the_pandas_parts_of_a_state_go_to_their_sites():
+    network = Network.from_networkx(nx.Graph([("b", "a"), ("a", "c")]))
+    q, p = pd.Series({"a": 0.1, "b": 0.2, "c": 0.3}), pd.Series({"c": 3.0, "b": 2.0, "a": -5.0})
+    right = [[0.2, 0.1, 0.3], [2, -5, 3]]
+    assert np.array_equal(Job(network, state=(q, p)).state, right)
+    assert np.array_equal(Job(network, initial=pd.DataFrame([q, p])).initial, right)
+    batch = Job.of(network, "batch", states=(pd.DataFrame([q, q]), pd.DataFrame([p, p])))
+    assert np.array_equal(batch.states[:, 1], right)
+    spins = pd.DataFrame(np.eye(3), [*"abc"], [*"xyz"])
+    assert np.array_equal(Job(network, model="heisenberg", state=spins).state[0], np.eye(3)[[1, 0, 2]])
+    assert np.array_equal(Job(network, model="dnls", state=1j * p).state[0], [2j, -5j, 3j])
+
+
+def test_a_start_with_masked_entries_is_refused():
+    hidden = np.ma.masked_equal([1.0, 2.0, 3.0], 2)
+    with pytest.raises(ValueError, match="state has masked"):
+        Job(Network.ring(3), state=(np.zeros(3), hidden))
+    with pytest.raises(ValueError, match="x0 has masked"):
+        map_spectrum(np.cos, x0=hidden)
+    with pytest.raises(ValueError, match="a has masked"):
+        map_spectrum(lambda x, a: a * np.cos(x), x0=0.1, parameters={"a": hidden})
 
 
 def test_a_plain_list_is_taken_only_if_its_order_is_clear():

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...checks import unmasked
 from ...fast.motion import Place, stepper_for
 from ...machine.simd import Floats
 from ...model import starts
 from ...model.hamiltonian import Hamiltonian
 from ...model.integrators import PAPER_INTEGRATOR
 from ...model.many_starts import Starts
-from ...model.placement import on_bonds, on_sites, placed_parameters
+from ...model.placement import on_bonds, on_sites, placed_parameters, state_array
 from ...model.potentials.potential import NAMES
 from ...model.potentials.varied import label_with, names_in, resolved
 from ...model.reach import HOT, RARELY, check_reach
@@ -80,11 +79,20 @@ class Lattice(OnNetwork):
         own = [name for name in ("initial", "state", "states") if getattr(job, name) is not None]
         if len(ways := own + [f"start = {job.start!r}"] * (job.start != "chi")) > 1:
             raise ValueError(f"{ways[0]} and {ways[1]} both say where to begin: give just one")
-        for name in own:
-            check = _checked_states if name == "states" else starts.checked_state
-            put(job, **{name: check(name, unmasked(name, getattr(job, name)), n)})
+        put(job, **{name: self._checked(name) for name in own})
         few = (job.n_exponents or n) < n
         put(job, local_frame=job.local_frame and few and job.start == "chi" and not job.has_own_energy)
+
+    def _checked(self, name: str) -> Any:
+        """The pair (q, p), or for `states` the array [q or p, run, site], whose values are checked later."""
+        many, n = name == "states", self.n_sites
+        allowed = f"{name} must be a pair (q, p) of real arrays [{'run, ' * many}site], with {n} sites"
+        state = state_array(self.job.network, name, getattr(self.job, name), allowed)
+        if state.ndim != 2 + many or (len(state), state.shape[-1]) != (2, n) or not state.size:
+            raise ValueError(f"{allowed}, but together they have the shape {state.shape}")
+        if not (many or np.isfinite(state).all()):
+            raise ValueError(f"{allowed}, all of them finite")
+        return state if many else tuple(state)
 
     def _settle_energy(self) -> None:
         job = self.job
@@ -347,19 +355,3 @@ class Lattice(OnNetwork):
 
     def useful_threads(self) -> int:
         return sizing.useful_threads(self.job)
-
-
-def _checked_states(name: str, pair: Any, n_sites: int) -> Floats:
-    """The array [q or p, run, site], which cannot be changed."""
-    allowed = f"{name} must be a pair (q, p) of real arrays [run, site], with {n_sites} sites"
-    try:
-        states = np.array(pair)
-    except ValueError as error:
-        raise ValueError(f"{allowed}, and both of one shape") from error
-    if states.ndim != 3 or states.shape[::2] != (2, n_sites) or not states.size:
-        raise ValueError(f"{allowed}, but together they have the shape {states.shape}")
-    if states.dtype.kind not in "iuf":
-        raise ValueError(f"{allowed}, not of {states.dtype}")
-    states = np.ascontiguousarray(states, float) + 0.0
-    states.flags.writeable = False
-    return states

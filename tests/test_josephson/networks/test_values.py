@@ -188,6 +188,18 @@ def test_parameters_go_to_the_places_that_they_name():
         josephson.sweeps.plan(graph, 0, parameters={"k": 1, "u": "1,2,3"}, **model)
 
 
+def test_only_what_is_surely_an_angle_is_converted_from_degrees(tmp_path):
+    def job(title, **options):
+        (path := tmp_path / "values.csv").write_text(f"site,{title}\n0,2\n1,4\n2,6\n")
+        given = options or {"onsite": "u*x**2", "parameters": {"u": path}}
+        return josephson.sweeps.plan("ring:3", **{name: x or path for name, x in given.items()})[0].jobs[0]
+
+    assert job("u (deg)").parameters["u"] == pytest.approx(np.radians([2, 4, 6]))
+    assert job("T_grad", temperature=None, damping=1).temperature.tolist() == [2, 4, 6]
+    with pytest.raises(ValueError, match="may be an angle in degrees"):
+        job("in_degree")
+
+
 def test_typed_numbers_may_be_fractions_and_multiples_of_pi():
     network = josephson.as_network("ring:6", offsets="0, pi, −π/2, 2*pi/3, 1/4, -1e-1")
     assert network.offsets.tolist() == [0, np.pi, -np.pi / 2, 2 * np.pi / 3, 0.25, -0.1]

@@ -93,6 +93,7 @@ def test_a_ramp_shows_hysteresis(tmp_path, capsys):
         ({"over": {"fluxx": [0]}}, "Did you mean 'flux'"),
         ({"over": {"flux": 0.5}}, "a list of values"),
         ({"over": {"flux": [0, 0]}}, "twice"),
+        ({"over": "flux=0,0.5,0"}, "twice"),
         ({"over": {"flux": [0]}, "flux": 0.5}, "give it once"),
         ({"ramp": True}, "needs both"),
     ],
