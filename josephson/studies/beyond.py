@@ -1,4 +1,4 @@
-"""The runs of the notebooks `other_lattices` and `open_array`."""
+"""The runs of the notebooks `other_lattices`, `open_array` and `own_system`."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -159,4 +159,15 @@ class OpenArray(_Sized):
         ]
 
 
-BEYOND_ROTORS = {"other_lattices": OtherLattices.at_each_scale(), "open_array": OpenArray.at_each_scale()}
+@dataclass(frozen=True)
+class OwnSystem(_Sized):
+    def jobs(self) -> list[Job]:
+        """None that a campaign could make, as their functions are in the notebook."""
+        return []
+
+
+BEYOND_ROTORS = {
+    "other_lattices": OtherLattices.at_each_scale(),
+    "open_array": OpenArray.at_each_scale(),
+    "own_system": OwnSystem.at_each_scale(),
+}

@@ -28,6 +28,7 @@ DIGESTS = {
     "quartets": ["8739d52787b3", "5fa767c8e12d", "dffd6e49723f"],
     "other_lattices": ["251008e0f5a4", "03958cddb8cf", "d0d8f7d0dadd"],
     "open_array": ["5702cbc20c53", "ff12f7dc591e", "f54a927d73ac"],
+    "own_system": ["e3b0c44298fc"] * 3,
     "real_array": ["e857793bad1c", "ada7c72c6a1d", "f704a16edb97"],
     "classics": ["b6e47368ec0b", "a7d79ed45261", "6ac1bcea3fc6"],
 }

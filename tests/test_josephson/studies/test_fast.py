@@ -59,7 +59,7 @@ def test_figures_skips_other_studies_and_compares_with_the_shipped_runs(tmp_path
     executed = []
     monkeypatch.setattr(rebuild, "rebuild", lambda names, *_: executed.extend(names) or [])
     figures(invoke.Context(), scale="fast", output=str(tmp_path))
-    assert ("fig1_spectra" in executed, "tutorial" in executed) == (True, False)
+    assert {*executed} == {*rebuild.paper_figures(), "claims", "theory"}
     assert "Λ₁ agrees in" in capsys.readouterr().out
     table = read_csv(tmp_path / "data/tables/fast_scale.csv")
     assert [row["shipped_dt"] for row in table] == ["0.2"] * 9 + ["0.3"] * 2
