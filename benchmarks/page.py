@@ -99,7 +99,11 @@ def _costs(root: Path) -> Iterator[tuple[str, str, pd.Series]]:
             "open",
             cases["× the isolated run"],
         )
-    yield "A spectrum with uneven friction, likewise", "open", opened["× the isolated run"][uneven]
+    yield (
+        "All 2N exponents with uneven friction, over N isolated ones",
+        "open",
+        opened["× the isolated run"][uneven],
+    )
 
 
 def _link(text: str, table: str) -> str:
