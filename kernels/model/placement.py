@@ -20,11 +20,11 @@ def on_sites(network: Any, name: str, values: Any) -> Any:
     """Values, or a matrix with a row and a column for each site, in the network's order."""
     n = network.n_sites
     if (keys := _keys(values, network.labels or range(n))) is not None:
-        rows = _each_once(name, site_numbers(network, name, keys), keys, n, "sites")
+        rows = _site_order(network, name, keys)
         if not hasattr(values, "columns"):
             return _numbers(name, values)[rows]
-        columns = site_numbers(network, f"the columns of {name}", list(values.columns))
-        return np.asarray(values)[np.ix_(rows, _each_once(name, columns, list(values.columns), n, "sites"))]
+        columns = _site_order(network, f"the columns of {name}", list(values.columns))
+        return np.asarray(values)[np.ix_(rows, columns)]
     values = np.asarray(values) if hasattr(values, "iloc") else values
     if (order := network.given_sites) is not None and _shape(values) in ((n,), (n, n)):
         table = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
@@ -82,8 +82,7 @@ def state_array(
             return unmasked(name, part)
         if (keys := _keys(part.T if site_axis == -1 else part, network.labels or ())) is None:
             return part
-        order = _each_once(name, site_numbers(network, name, keys), keys, network.n_sites, "sites")
-        return np.asarray(part).take(order, site_axis)
+        return np.asarray(part).take(_site_order(network, name, keys), site_axis)
 
     parts = list(map(placed, given)) if isinstance(given, tuple | list) else placed(given)
     try:
@@ -136,6 +135,11 @@ def _shape(values: Any) -> tuple[int, ...]:
         return np.shape(values)
     except ValueError:  # rows of unequal length, which are refused later
         return ()
+
+
+def _site_order(network: Any, name: str, keys: Sequence[Hashable]) -> NDArray[np.int64]:
+    """For each site, where it stands among the keys."""
+    return _each_once(name, site_numbers(network, name, keys), keys, network.n_sites, "sites")
 
 
 def _each_once(name: str, places: Any, keys: Sequence[Any], count: int, kind: str) -> NDArray[np.int64]:
