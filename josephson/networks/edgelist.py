@@ -1,6 +1,5 @@
 """A network from a table with a bond on each row. See `docs/networks.md`."""
 
-import math
 import re
 from collections import Counter
 
@@ -49,11 +48,12 @@ def _bond(row: Row, weight: str, columns: Columns) -> Bond:
 def _check_blanks(table: Table, weights: list[str]) -> None:
     """A row may end after its sites, as NetworkX writes a weight of 1. An empty cell is a missing value."""
     rows, mark = list(zip(table.rows, weights, strict=True)), table.delimiter
-    if not (widths := [row.text.count(mark) for row, weight in rows if weight]):
+    if not any(weights):
         return
-    least = 0 if table.header else min(widths) if mark != " " else math.inf
-    for row, weight in rows:
-        if not weight and row.attributes is None and row.text.count(mark) >= least:
+    least = min(row.text.count(mark) for row, weight in rows if weight)
+    for row in (row for row, weight in rows if not weight):
+        has_the_cell = mark != " " and row.attributes is None and row.text.count(mark) >= least
+        if table.header or has_the_cell:
             raise Refusal("its weight is blank: write 1, or 0 for no bond", row.line)
 
 

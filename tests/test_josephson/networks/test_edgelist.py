@@ -126,6 +126,7 @@ def test_pieces_and_gaps_are_reported(read):
         ("1 2 1.250\n2 3 900\n", "line 1: .* decimals or thousands"),
         ("998;999\n999;1,000\n", "line 2: a site must be"),
         ("from,to,weight\n1,2,3\n2,3,\n", "line 3: its weight is blank"),
+        ("from to\n1 2 {'weight': 3}\n2 3 {}\n", "line 3: its weight is blank"),
         ("1,2,0.5\n2,3,\n3,4,2\n", "line 2: its weight is blank"),
         ("1\t2\t0.5\n2\t3\t\n3\t4\t2\n", "line 2: its weight is blank"),
         ('1;2;0,5\n2;3;""\n3;4;2\n', "line 2: its weight is blank"),
