@@ -17,8 +17,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
+import pandas as pd
+
 
 from josephson.analysis.tables import Row, write_csv
+from josephson.networks import as_network
+from josephson.studies.paper_runs import DT
 from kernels import Job, Network, many_spectra
 from kernels.machine.simd import Floats
 from kernels.model.integrators import PAPER_INTEGRATOR, kicks_per_step
@@ -38,6 +42,8 @@ MOST_WORK = 3e10
 
 AIM = 0.03
 """A case that seems to miss this when its work is spent gets four times as much."""
+
+LATTICES = "ring:100", "square:12", "cube:5"
 
 Step = tuple[float, str]
 Runs = MutableMapping[str, Floats]
@@ -210,16 +216,31 @@ def fresh(seed: int, count: int) -> Iterator[Case]:
         yield Case(network, energy, bond, site, start)
 
 
+def papers_step(case: Case) -> Step:
+    return DT / math.sqrt(max(case.energy, 1)), PAPER_INTEGRATOR
+
+
+def lattices() -> Iterator[Case]:
+    """Every log ratio of the paper in each dimension, for 2,000 Lyapunov times or 5·10⁶ of its steps."""
+    known = pd.read_csv(TABLE.with_name("fig2_largest_exponent.csv"))
+    for row in known[known["network"].isin(LATTICES)].to_dict("records"):
+        case = Case(as_network(row["network"]), 10 ** -row["log_ratio"])
+        lambda1 = row["lambda1"] * math.sqrt(case.energy)  # the table has it at h = 1
+        yield case._replace(time=float(f"{min(2000 / lambda1, 5e6 * papers_step(case)[0]):.1g}"))
+
+
 def trials() -> Iterator[tuple[str, Case, Step]]:
-    """The two grids at the automatic step, and then the paper's step wherever that is the default."""
+    """Two grids at the automatic step, the paper's step where it is the default, and both on its lattices."""
+
     for grid, cases in ("design", design()), ("check", fresh(1, 72)):
         yield from ((grid, case, case.automatic(case.named)) for case in cases)
     for case in design():
-        job = Job(
-            case.network, -math.log10(case.energy), dt=0.2, potential=case.potential, onsite=case.onsite
-        )
+        job = Job(case.network, -math.log10(case.energy), dt=DT, potential=case.potential, onsite=case.onsite)
         if not case.named and takes_papers_step(job.hamiltonian, job.energy_density):
-            yield "paper", case, (0.2 / math.sqrt(max(case.energy, 1)), PAPER_INTEGRATOR)
+            yield "paper", case, papers_step(case)
+    for case in lattices():
+        yield "lattices, paper", case, papers_step(case)
+        yield "lattices, automatic", case, case.automatic(None)
 
 
 def main(folder: str) -> None:
