@@ -1,5 +1,6 @@
 """The tables and the picture of the speed page, from the tables of the benchmarks."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -48,62 +49,52 @@ def _span(cases: pd.Series) -> str:
     return "" if cases.empty else " to ".join(dict.fromkeys(ends))
 
 
-def _costs(root: Path) -> Iterator[tuple[str, str, pd.Series]]:
-    """What is measured, its table, and its value in each case."""
-    read = partial(_read, root)
-    speed, threads, steps = read("speed"), read("threads"), read("steps")
-    yield "A step of a whole spectrum of the paper, in µs", "speed", speed["µs a step"]
-    yield (
-        "How many times as fast that is as the paper's protocol in NumPy",
-        "speed",
-        speed["× paper's protocol"],
-    )
-    shares = speed["Of DGEMM"].str.rstrip("%").astype(float)
-    yield "Its flop rate, in % of a large matrix product's", "speed", shares
-    yield (
-        "Such a step on 100 to 1,000 sites, in ns times N²",
-        "scaling",
-        read("scaling").filter(like="N²").stack(),
-    )
-    large = read("large")
-    yield (
-        "Λ₁ of 10⁵ sites to t = 500, in s",
-        "large",
-        large["Seconds"][large["Case"].str.contains("Λ₁") & (large["t"] == 500)],
-    )
-    footprint = read("footprint")
-    yield "A new process, without and with compiling, in s", "footprint", footprint["Seconds"][:3]
-    yield "A whole spectrum of 2,000 sites to t = 20, in MB", "footprint", footprint["Peak MB"][-1:]
-    yield (
-        "The gain of the automatic step on the paper's, at log ratios −2.2 and −1.8",
+COSTS = {
+    "A step of a whole spectrum of the paper, in µs": ("speed", "", "µs a step"),
+    "How many times as fast that is as the paper's protocol in NumPy": ("speed", "", "× paper's protocol"),
+    "Its flop rate, in % of a large matrix product's": ("speed", "", "Of DGEMM"),
+    "Such a step on 100 to 1,000 sites, in ns times N²": ("scaling", "", "N²"),
+    "Λ₁ of 10⁵ sites to t = 500, in s": ("large", "Λ₁.* 500 ", "Seconds"),
+    "A new process, without and with compiling, in s": ("footprint", "start|new size", "Seconds"),
+    "A whole spectrum of 2,000 sites to t = 20, in MB": ("footprint", "40x50", "Peak MB"),
+    "The gain of the automatic step on the paper's, at log ratios −2.2 and −1.8": (
         "steps",
-        steps.iloc[:, 1:3].stack(),
-    )
-    yield "The same from −1 to 1.4, where it is often a loss", "steps", steps.iloc[:, 3:].stack()
-    yield "The gain of a second thread", "threads", threads["Speed-up"]
-    yield "The gain of a second worker in a short sweep", "parallel", read("parallel")["Speed-up"]
-    yield "Four other potentials, over the cost of rotors", "models", read("models").iloc[:, 1:].stack()
-    arrays = read("arrays")["Ratio"][:5].str.removeprefix("costs").astype(float)
-    yield "Walls, masses, flux or a parameter for each site, likewise", "arrays", arrays[:4]
-    yield "Capacitance, likewise", "arrays", arrays[4:]
-    yield (
-        "The gain of a trajectory with its observables on Λ₁",
-        "trajectories",
-        read("trajectories").iloc[:, 2:].stack(),
-    )
-    opened = read("open").dropna(subset="× the isolated run")
-    uneven = opened["Run"].str.contains("uneven")
-    for integrator, cases in opened[~uneven].groupby("Integrator"):
-        yield (
-            f"An open array with `{integrator}`, over the cost of the isolated run",
+        "",
+        r"-2\.2|-1\.8",
+    ),
+    "The same from −1 to 1.4, where it is often a loss": ("steps", "", r"At (-1$|\d)"),
+    "The gain of a second thread": ("threads", "", "Speed-up"),
+    "The gain of a second worker in a short sweep": ("parallel", "", "Speed-up"),
+    "Four other potentials, over the cost of rotors": ("models", "", "FPUT|Toda|Klein|harmonic"),
+    "Walls, masses, flux or a parameter for each site, likewise": (
+        "arrays",
+        "walls|masses|flux|each",
+        "Ratio",
+    ),
+    "Capacitance, likewise": ("arrays", "capacitance", "Ratio"),
+    "The gain of a trajectory with its observables on Λ₁": ("trajectories", "", "^(With|C|Energy)"),
+    **{
+        f"An open array with `{name}`, over the cost of the isolated run": (
             "open",
-            cases["× the isolated run"],
+            f"^(?!.*uneven).*{name}",
+            "× the isolated run",
         )
-    yield (
-        "All 2N exponents with uneven friction, over N isolated ones",
-        "open",
-        opened["× the isolated run"][uneven],
-    )
+        for name in ("blanes-moan", "leapfrog")
+    },
+    "All 2N exponents with uneven friction, over N isolated ones": ("open", "uneven", "× the isolated run"),
+}
+"""What is measured: its table, and patterns that its rows and the titles of its columns hold."""
+
+
+def _cost(root: Path, table: str, rows: str, columns: str) -> pd.Series:
+    """The value in each case."""
+    found = _read(root, table).fillna("").astype(str)
+    cells = found[[bool(re.search(rows, " ".join(row))) for row in found.to_numpy()]].filter(regex=columns)
+    if cells.empty:
+        raise ValueError(f"bench_{table}.csv has no row with {rows!r} or no column with {columns!r}")
+    return pd.to_numeric(
+        pd.Series(cells.to_numpy().ravel()).str.removeprefix("costs").str.rstrip("%")
+    ).dropna()
 
 
 def _link(text: str, table: str) -> str:
@@ -118,7 +109,8 @@ def page(root: Path) -> str:
         for work, cases in gains(root).groupby("work", sort=False)
     )
     costs = as_markdown(
-        {"What": _link(what, table), "Over the cases": _span(x)} for what, table, x in _costs(root)
+        {"What": _link(what, where[0]), "Over the cases": _span(_cost(root, *where))}
+        for what, where in COSTS.items()
     )
     text = with_generated((root / PAGE).read_text(encoding="utf-8"), "benchmarks/page.py", peers)
     return with_generated(text, "benchmarks/page.py: costs", costs)
