@@ -18,7 +18,7 @@ def thread_count(threads: Text) -> int | None:
 
 
 def read_aloud(sources: list[str], options: dict[str, Any]) -> list[Network]:
-    """Read each network, and print what was read. This uses up the `options` that are about files."""
+    """Read each network, and print what was read. This uses up the `options` that are about them."""
     chosen = take_file_options(options)
     readings = [read_network(source, **chosen) for source in sources]
     for reading in readings:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from kernels import Network
@@ -68,10 +69,12 @@ def named_texts(option: str, text: str) -> dict[str, str]:
 
 
 def with_parameters_read(options: Mapping[str, Any], network: Network) -> dict[str, Any]:
-    """With `parameters` and the options of `PLACES` read from their text and their files."""
+    """With `parameters` and the options of `PLACES` read from their text and their files, and no `encoding`."""
+    values = partial(as_values, network=network, encoding=options.get("encoding"))
     options = {
-        name: as_values(name, x, network, PLACES[name]) if name in PLACES else x
+        name: values(name, x, places=PLACES[name]) if name in PLACES else x
         for name, x in options.items()
+        if name != "encoding"
     }
     given, model = options.get("parameters"), options.get("model")
     if not isinstance(
@@ -80,7 +83,7 @@ def with_parameters_read(options: Mapping[str, Any], network: Network) -> dict[s
         return options
     on_sites = as_model("model", model).names_on(1) if model else names_in(options.get("onsite"))
     read = {
-        name: as_values(f"the parameter {name}", value, network, "sites" if name in on_sites else "bonds")
+        name: values(f"the parameter {name}", value, places="sites" if name in on_sites else "bonds")
         for name, value in given.items()
     }
     return {**options, "parameters": read}

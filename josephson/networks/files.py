@@ -47,7 +47,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     pages = ["utf_8", "utf_16", "utf_32", *([encoding] if encoding else guesses)]
     # A table is no prose, so we let any text pass, and trust UTF-8 over what reads best.
     matches = from_bytes(data, cp_isolation=pages, threshold=100)
-    found = min(matches, key=lambda match: match.encoding in guesses, default=None)
+    found = min(matches, key=lambda match: not match.encoding.startswith("utf"), default=None)
     if found is None:
         raise Refusal(f"it is not in the encoding {encoding!r}, which must be a name such as cp1251")
     text = re.sub("[\ufeff\u200b]", "", str(found)).rstrip("\x1a\0").replace("\xa0", " ")

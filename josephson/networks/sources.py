@@ -92,8 +92,11 @@ def _read(source: Any, encoding: Any, format: Any, sites: Any, weight: Any) -> R
 
 
 def take_file_options(options: dict[str, Any]) -> dict[str, Any]:
-    """Remove from the options of a sweep those that `read_network` takes, and return them."""
-    return {name: options.pop(name) for name in NETWORK_OPTIONS if name in options}
+    """Remove and return the options that `read_network` takes. `encoding` also stays, for files of values."""
+    taken = {name: options[name] for name in NETWORK_OPTIONS if name in options}
+    for name in taken.keys() - {"encoding"}:
+        del options[name]
+    return taken
 
 
 def _graph(graph: Any, request: Request) -> Network:

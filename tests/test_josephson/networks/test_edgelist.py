@@ -102,6 +102,7 @@ def test_a_code_page_is_guessed_aloud_or_given(read):
     assert read(content, encoding="cp1251").labels == ("альфа", "бета", "гамма")
     assert read("é,b\nb,c\n".encode("utf-16-be"), encoding="utf-16-be").labels == ("b", "c", "é")
     assert read("À,É\nÉ,Ö\nÖ,À\n").labels == ("À", "É", "Ö")  # which would pass for cp1252 too
+    assert read("from,to,weight\nγ0,δα1,0.5\n", encoding="cp1253").labels == ("γ0", "δα1")  # it is UTF-8
 
 
 def test_pieces_and_gaps_are_reported(read):

@@ -125,3 +125,15 @@ def test_the_tasks_take_them(tmp_path, monkeypatch):
     rows = task("trajectory --network ring:6 --model dnls --state psi.npz --t-final 1 --plot o.png")
     assert [float(row["psi_imag"]) for row in rows[:6]] == list(range(6))
     assert "log_weight" in task("light-cone --network ring:6 --n-starts 2 --t-final 5 --plot o.png")[0]
+
+
+@pytest.mark.parametrize("saved_as", ["cp1253", "utf-8"])
+def test_the_encoding_reaches_every_file_of_values(tmp_path, monkeypatch, saved_as):
+    monkeypatch.chdir(tmp_path)
+    Path("net.csv").write_text("from,to\nγ0,δα1\n", "cp1253")
+    Path("in.csv").write_text("site,v\nδα1,0.25\nγ0,0.5\n", saved_as)
+    options = {"damping": "in.csv", "onsite": "u*x^4", "parameters": "u=in.csv", "encoding": "cp1253"}
+    job = josephson.trajectory("net.csv", energy_density=1, t_final=1, store="runs", **options).job
+    assert list(job.damping) == list(job.parameters["u"]) == [0.5, 0.25]
+    flags = " ".join(f"--{name} {value}" for name, value in options.items())
+    assert task(f"trajectory --network net.csv --energy-density 1 --t-final 1 --plot o.png {flags}")
