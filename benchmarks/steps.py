@@ -19,8 +19,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-
-from josephson.analysis.tables import Row, write_csv
+from josephson.analysis.tables import Row, as_markdown, with_generated, write_csv
 from josephson.networks import as_network
 from josephson.studies.paper_runs import DT
 from kernels import Job, Network, many_spectra
@@ -30,6 +29,7 @@ from kernels.model.steps import takes_papers_step
 from kernels.runs.arguments import AUTO
 
 TABLE = Path(__file__).parents[1] / "data" / "tables" / "step_accuracy.csv"
+PAGE = Path(__file__).parents[1] / "docs" / "method.md"
 
 BLOCK = 16
 """Seeds are added so many at a time."""
@@ -41,7 +41,9 @@ MOST_WORK = 3e10
 """For each case: kicks × sites and bonds × vectors, of which the orbit counts as three."""
 
 AIM = 0.03
-"""A case that seems to miss this when its work is spent gets four times as much."""
+"""A case that seems to miss this when its work is spent gets four times as much.
+
+One with a `time` of its own is costly, and must seem to miss twice this."""
 
 LATTICES = "ring:100", "square:12", "cube:5"
 
@@ -117,12 +119,12 @@ def compared(case: Case, step: Step, runs: Runs) -> Row:
     time, k, n = case.time or duration(case, runs), case.n_exponents, case.network.n_sites
     kicks = time * sum(kicks_per_step(integrator) / dt for dt, integrator in (step, short))
     usual = max(2, int(MOST_WORK / (BLOCK * kicks * (n + max(len(case.network.links), n)) * (3 + k))))
-    blocks: list[list[Floats]] = []
-    for block in range(usual if case.time else 4 * usual):
+    blocks, aim = list[list[Floats]](), AIM * (2 if case.time else 1)
+    for block in range(4 * usual):
         blocks.append([measured(case, each, time, k, block, runs) for each in (step, short)])
         found, right = np.concatenate(blocks, axis=1)
         gap, error = gaps(found, right)
-        if (block and error.max() < PRECISION) or (len(blocks) == usual and np.abs(gap).max() < AIM):
+        if (block and error.max() < PRECISION) or (len(blocks) == usual and np.abs(gap).max() < aim):
             break
     row = case._asdict() | {"network": case.network.name, "time": round(time), "seeds": len(found)}
     row |= {"dt": step[0], "integrator": step[1], "short_dt": short[0]}
@@ -243,6 +245,31 @@ def trials() -> Iterator[tuple[str, Case, Step]]:
         yield "lattices, automatic", case, case.automatic(None)
 
 
+def groups(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each row of the table is in one."""
+    grid = dict(list(table.groupby("grid")))
+    yield "Those by which the rule was made", grid["design"]
+    yield "Random ones, run once it was fixed", grid["check"]
+    yield "Some of the first, at the paper's step", grid["paper"]
+    for side, where in ("E_J < h", "energy > 1"), ("E_J > h", "energy < 1"):
+        yield f"The paper's lattices at {side}", grid["lattices, automatic"].query(where)
+        yield "The same, at the paper's step", grid["lattices, paper"].query(where)
+
+
+def page() -> str:
+    """The page of the method, with its summary of `TABLE` renewed."""
+    lines = []
+    for name, cases in groups(pd.read_csv(TABLE)):
+        line = {"Cases": name, "Number": str(len(cases))}
+        mean, error = 100 * cases["lambda1_gap"].agg(["mean", "sem"])
+        line["Λ₁: mean gap"] = f"{mean:+.1f} ± {error:.1f}".replace("-", "−")
+        for title, column in ("Λ₁", "lambda1_gap"), ("Entropy", "entropy_gap"):
+            if len(gap := 100 * cases[column].dropna()):
+                line[f"{title}: rms, largest"] = f"{(gap**2).mean() ** 0.5:.1f}, {gap.abs().max():.1f}"
+        lines.append(line)
+    return with_generated(PAGE.read_text(encoding="utf-8"), "benchmarks/steps.py", as_markdown(lines))
+
+
 def main(folder: str) -> None:
     table = []
     with shelve.open(Path(folder) / "runs") as runs:
@@ -250,6 +277,7 @@ def main(folder: str) -> None:
             table.append({"grid": grid, **compared(case, (round(dt, 6), integrator), runs)})
             print(table[-1], flush=True)
     write_csv(TABLE, table, digits=3)
+    PAGE.write_text(page(), encoding="utf-8")
 
 
 if __name__ == "__main__":

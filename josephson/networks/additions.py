@@ -69,7 +69,7 @@ def named_texts(option: str, text: str) -> dict[str, str]:
 
 
 def with_parameters_read(options: Mapping[str, Any], network: Network) -> dict[str, Any]:
-    """With `parameters` and the options of `PLACES` read from their text and their files, and no `encoding`."""
+    """With `parameters` and the options of `PLACES` read from text and files. That uses up `encoding`."""
     values = partial(as_values, network=network, encoding=options.get("encoding"))
     options = {
         name: values(name, x, places=PLACES[name]) if name in PLACES else x
