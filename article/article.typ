@@ -63,8 +63,10 @@ there, as $g^nu$, with one $nu$ in every dimension. From this they argued that a
 slower than the Lyapunov time $1 slash Lambda_1$. We ask whether that holds, and where the numbers come from.
 
 #let fast = rows("fast_scale")
+#let raised = column(rows("step_accuracy").filter(line => line.grid == "lattices, paper" and float(line.energy) < 1), "lambda1_gap")
 *Method.* We wrote our code from the paper's text, and keep its symplectic integrator, its step of 0.2 and its lengths of
-about $10^6$. For $g > 1$ we integrate at $E_J = 1$ and rescale. Their code QR-factorises $2 N$ tangent vectors at
+about $10^6$. For $g > 1$ we integrate at $E_J = 1$ and rescale. There that step raises $Lambda_1$ above its value at a much more accurate one, by
+#fixed(100 * raised.sum() / raised.len(), 0)% on average and up to #fixed(100 * calc.max(..raised), 0)%. Their code QR-factorises $2 N$ tangent vectors at
 every step. We carry $N$, since exponents come in pairs, and factorise
 only when they have grown $10^5$ times. So our #int(column(fast, "shipped_runs").sum()) spectra took
 #fixed(column(fast, "shipped_cpu_seconds").sum() / 3600, 0) core-hours together, where the paper reports days for each.

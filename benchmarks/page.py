@@ -88,13 +88,12 @@ COSTS = {
 
 def _cost(root: Path, table: str, rows: str, columns: str) -> pd.Series:
     """The value in each case."""
-    found = _read(root, table).fillna("").astype(str)
+    found = _read(root, table).map(str)
     cells = found[[bool(re.search(rows, " ".join(row))) for row in found.to_numpy()]].filter(regex=columns)
     if cells.empty:
         raise ValueError(f"bench_{table}.csv has no row with {rows!r} or no column with {columns!r}")
-    return pd.to_numeric(
-        pd.Series(cells.to_numpy().ravel()).str.removeprefix("costs").str.rstrip("%")
-    ).dropna()
+    texts = pd.Series(cells.to_numpy().ravel())
+    return texts.str.removeprefix("costs").str.rstrip("%").astype(float).dropna()
 
 
 def _link(text: str, table: str) -> str:

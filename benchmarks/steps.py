@@ -1,9 +1,10 @@
-"""How far the automatic step leaves Λ₁ and the entropy from their limit at a short step.
+"""How far the automatic step and the paper's leave Λ₁ and the entropy from their limit at a short step.
 
     .venv/bin/python -m benchmarks.steps [a folder in which to keep the runs]
 
-It takes about half an hour of one core, and writes `data/tables/step_accuracy.csv`, which `docs/method.md`
-sums up. Rates and times there are at E_J = 1. A gap is a share of the limit, and its error a standard error.
+It takes about two hours of one core, and writes `data/tables/step_accuracy.csv` and its summary in
+`docs/method.md`. Rates and times there are at E_J = 1.
+A gap is a share of the limit, and its error a standard error.
 """
 
 import math

@@ -14,10 +14,12 @@ import pytest
 import benchmarks
 import josephson
 from benchmarks import page as speed_page
+from benchmarks import steps
 from docs import options_page, reference_page
 from helpers import ROOT
 from josephson.base import paths
 from josephson.cli import namespace
+from josephson.studies import fast_table
 from josephson.sweeps import grid
 from kernels import Job, Network, lyapunov_spectrum
 from kernels.runs.job import MEASUREMENTS
@@ -82,6 +84,30 @@ def test_the_speed_page_has_the_numbers_of_the_shipped_benchmarks_and_links_to_e
     assert {*re.findall(r"/bench_(\w+)\.csv", page)} == {*benchmarks.TABLES}
     [ax] = speed_page.picture(ROOT).axes
     assert sum(len(line.get_xdata()) for line in ax.lines[:-1]) == len(speed_page.gains(ROOT))
+
+
+def test_the_method_sums_up_every_row_of_the_table_of_steps():
+    table, page = pd.read_csv(steps.TABLE), text("docs/method.md")
+    assert page == steps.page()
+    assert sorted(row for _, cases in steps.groups(table) for row in cases.index) == list(table.index)
+    assert f"In {(table['lambda1_gap_err'] > 0.015).sum()} rows" in page
+    for name in "lattices, paper", "lattices, automatic":
+        gaps = 100 * table[table["grid"] == name].query("0.01 < energy < 0.3")["lambda1_gap"]
+        assert f"{gaps.mean():.1f} ± {gaps.sem():.1f}%" in page
+
+
+def test_the_fast_scale_has_the_counts_of_its_table():
+    table = pd.read_csv(ROOT / "data/tables/fast_scale.csv")
+    close = {
+        "lambda1": table["lambda1_gap"].abs() <= fast_table.LARGEST_TOLERANCE * table["shipped_lambda1"],
+        "shape": table["epsilon1"] <= fast_table.SHAPE_TOLERANCE,
+    }
+    for name, is_close in close.items():
+        verdicts = table[f"{name}_agrees"].dropna().astype(bool)
+        near = is_close[verdicts.index].sum()
+        counts = len(verdicts), near, verdicts.sum() - near, (~verdicts).sum()
+        assert f"| {' | '.join(map(str, counts))} |" in text("docs/speed.md")
+    assert f"{table['cpu_seconds'].sum() / 3600:.1f} CPU hours" in text("docs/speed.md")
 
 
 def test_the_readme_has_the_gain_of_the_speed_page():
