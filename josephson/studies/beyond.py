@@ -101,7 +101,7 @@ class OpenArray(_Sized):
     def hysteresis(self, running: bool) -> dict[float, Job]:
         """One underdamped junction at each current, from rest or from a running state."""
         options = {"junction_damping": 0.15, "observe": "voltage", "t_final": self._time(4e3)}
-        momenta, jobs = [4 * running, -4 * running], {}
+        momenta, jobs = [4 * running, -4 * running], dict[float, Job]()
         for current in np.linspace(0, 1.2, self.size.pick(25, 13, 3)).round(DECIMALS):
             # From rest means at the minimum of the tilted washboard, to which a slow ramp would have led.
             tilt = np.arcsin(min(current, 1)).round(DECIMALS)
