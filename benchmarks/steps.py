@@ -234,7 +234,6 @@ def lattices() -> Iterator[Case]:
 
 def trials() -> Iterator[tuple[str, Case, Step]]:
     """Two grids at the automatic step, the paper's step where it is the default, and both on its lattices."""
-
     for grid, cases in ("design", design()), ("check", fresh(1, 72)):
         yield from ((grid, case, case.automatic(case.named)) for case in cases)
     for case in design():
